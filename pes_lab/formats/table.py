@@ -191,7 +191,8 @@ def _relabelled(ff: ForceField, keywords: dict[str, Any]) -> ForceField:
     except ValueError:
         kept = {key: value for key, value in keywords.items() if key not in _PER_MODE}
         note = "The saved labels of the modes no longer fit the table, and were left out."
-        return ForceField(ff.omega, ff.phi, **kept | {"notes": [*kept.get("notes", ()), note]})
+        kept["notes"] = [*kept.get("notes", ()), note]
+        return ForceField(ff.omega, ff.phi, **kept)
 
 
 def read(text: str, name: str, monomial: bool) -> ForceField | None:

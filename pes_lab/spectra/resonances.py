@@ -102,7 +102,8 @@ def _candidates(ff: ForceField, states: Integers, below: float) -> list[list[_Ca
     guess = 8 + int(1.6 * np.count_nonzero((states + 0.5) @ ff.omega < below / 2 + radius))
     found, turned = [], None
     for theta in track(_ANGLES[::-1] * np.pi / (ff.order + 2), "Angles"):
-        h = sum(np.exp(1j * n * theta) * part for n, part in parts.items())
+        first, *others = (np.exp(1j * n * theta) * part for n, part in parts.items())
+        h = sum(others, first)
         values, vectors = _eigenpairs(h, below / 2, radius, guess)
         if turned is not None:
             fewer, _ = _eigenpairs(h[:smaller, :smaller], below / 2, radius, guess)

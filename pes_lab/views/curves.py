@@ -66,7 +66,9 @@ def chart(
     """A plain plot in the course's colours."""
     figure, (ax,) = panels()
     for label, x, y, role, style in series:
-        look = _ROLES[role] | ({"marker": "o", "markersize": 5} if "o" in style else {})
+        look: dict[str, Any] = dict(_ROLES[role])
+        if "o" in style:
+            look.update(marker="o", markersize=5)
         if style in ("o", "-."):
             look["linestyle"] = "none" if style == "o" else style
         ax.plot(x, y, label=label, **look)
