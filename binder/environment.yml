@@ -4,6 +4,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
+  - llvmlite>=0.44
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=1.26

@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_limits
 
 import pes_lab as pl
 
-METHODS = ["auto", "dense", "lanczos", "shift-invert"]
+METHODS = ["auto", "dense", "lanczos", "block-lanczos", "shift-invert"]
 
 
 def exact_intensity(ff, basis, energies, broadening):
@@ -51,13 +51,14 @@ def test_the_error_bound_holds_at_every_energy(method, seed):
 def test_real_molecules_against_the_recursion(name, tiers, window):
     ff = pl.load(name)
     basis = pl.tier_basis(ff, [1] + [0] * (len(ff.omega) - 1), tiers, 900)
-    plain, inverted = (pl.spectrum(ff, basis, window, method=m) for m in METHODS[2:])
+    plain, block, inverted = (pl.spectrum(ff, basis, window, method=m) for m in METHODS[2:])
     grid = np.linspace(*window, 6001)
-    assert plain.intensity(grid) == pytest.approx(inverted.intensity(grid), rel=1e-3, abs=0)
     weak = inverted.energies[np.argsort(inverted.weights)[len(inverted.weights) // 2]]
     energies = np.array([window[0], weak, window[1]])
     reference = -pl.green_function(ff, basis, energies + 4j).imag / np.pi
-    assert plain.intensity(energies) == pytest.approx(reference, rel=1e-3, abs=0)
+    for sp in (plain, block):
+        assert sp.intensity(grid) == pytest.approx(inverted.intensity(grid), rel=1e-3, abs=0)
+        assert sp.intensity(energies) == pytest.approx(reference, rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -107,6 +108,27 @@ def test_a_bad_shift_is_noticed_in_any_initial_states_symmetry():
     assert sp.intensity(energies) == pytest.approx(exact, rel=1e-3, abs=0)
 
 
+@pytest.mark.parametrize("states", [15, 16, 17, 23, 24, 25, 41])
+@pytest.mark.parametrize("coupled", [True, False])
+def test_a_block_that_runs_out_of_directions(states, coupled):
+    ff = pl.ForceField([1000, 1000], {(0, 0, 0): 60, (0, 1, 1): 25} if coupled else {})
+    grid = np.indices((8, 8)).reshape(2, -1).T
+    basis = pl.TierBasis(grid[np.argsort(grid.sum(axis=1))[:states]], (1, states - 1))
+    energies = np.linspace(500, 9000, 3001)
+    sp = pl.spectrum(ff, basis, energies[[0, -1]], method="block-lanczos")
+    exact = exact_intensity(ff, basis, energies, 4)
+    assert sp.intensity(energies) == pytest.approx(exact, rel=1e-3, abs=0)
+
+
+def test_a_block_takes_far_fewer_steps_and_is_chosen_unless_lines_crowd_the_window():
+    ff = pl.load("ketene")
+    basis = pl.tier_basis(ff, [1] + [0] * 8, 3)
+    auto, plain = (pl.spectrum(ff, basis, (6000, 10500), method=m) for m in ("auto", "lanczos"))
+    assert auto.method == "block-lanczos"
+    assert auto.steps < plain.steps / 8
+    assert pl.spectrum(ff, basis, (6000, 14000), 20).method == "lanczos"
+
+
 @pytest.mark.parametrize("method", METHODS[1:])
 def test_threads_change_only_the_rounding(method):
     ff, energies, results = pl.load("water"), np.linspace(4000, 16000, 3001), []
@@ -122,7 +144,7 @@ def test_an_unconverged_answer_is_never_returned():
     basis = pl.tier_basis(ff, (1, 0, 0), 3)
     for method in METHODS[2:]:
         with pytest.raises(pl.NotConvergedError, match="did not converge"):
-            pl.spectrum(ff, basis, (4000, 16000), method=method, max_steps=20)
+            pl.spectrum(ff, basis, (4000, 16000), method=method, max_steps=10)
     sp = pl.spectrum(ff, basis, (4000, 16000))
     with pytest.raises(ValueError, match="smaller broadening"):
         sp.intensity(8000, broadening=1)

@@ -52,7 +52,7 @@ def test_a_harmonic_field_has_empty_tiers():
     basis = pl.tier_basis(ff, (1, 0), 3)
     assert basis.sizes == (1, 0, 0, 0)
     assert pl.green_function(ff, basis, 2000 + 1j) == pytest.approx(1 / (1j - 250))
-    for method in ("auto", "lanczos", "shift-invert"):
+    for method in ("auto", "lanczos", "block-lanczos", "shift-invert"):
         sp = pl.spectrum(ff, basis, (2000, 2500), method=method)
         assert [*sp.energies, *sp.weights] == pytest.approx([2250, 1])
 

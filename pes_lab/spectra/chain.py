@@ -1,26 +1,27 @@
-"""From a Lanczos chain to lines, with a bound on the error of their intensity.
+"""From a Lanczos chain to lines, within a bound on the error of their intensity.
 
-After m steps, every operator that could have produced the same chain has its Green function at z
-inside one disc (Weyl's nested circles), of diameter 1 / (Im z · Σₖ |pₖ(z)|²), where the pₖ are the
-chain's orthonormal polynomials. The chain goes on until that diameter is below the tolerance,
-relative to the intensity, all across the window. So weak lines count as much as strong ones.
+The chain goes on until the bound is below the tolerance, relative to the intensity, all across the
+window. So weak lines count as much as strong ones.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from pes_lab.spectra.bound import Bound
+from pes_lab.spectra.lineshape import lorentzians
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
+from pes_lab.support.simd import WIDTH
 
 Array = NDArray[np.float64]
 
 TOLERANCE = 1e-3
-_MARGIN = 0.8  # for the energies between those that are checked
-_MAX_GRID = 20_000
+_MARGIN = 0.6  # for the energies between those that are checked, one broadening apart
+MAX_GRID = 20_000
 
 
 class NotConvergedError(ValueError):
@@ -35,48 +36,6 @@ class Lines:
     weights: Array
     steps: int = 0
     error: float = 0.0
-
-
-@kernel
-def _extend(alphas: Array, betas: Array, z: Array, state: Array) -> None:
-    """Add levels to the continued fraction at each z, held as rows of real and imaginary parts.
-
-    The state is β²/ρ, 1/pₖ² and G, then the disc's diameter; ρ is the latest denominator.
-    """
-    for k in range(len(alphas)):
-        alpha, square = alphas[k], betas[k] * betas[k]
-        for i in range(z.shape[1]):
-            real, imaginary = z[0, i] - alpha - state[0, i], z[1, i] - state[1, i]
-            norm = 1 / (real * real + imaginary * imaginary)
-            x, y = real * norm, -imaginary * norm
-            a, b = state[2, i] * x - state[3, i] * y, state[2, i] * y + state[3, i] * x
-            size = math.sqrt(state[2, i] ** 2 + state[3, i] ** 2)
-            state[4, i] += a
-            state[5, i] += b
-            state[6, i] = size / abs(imaginary) if square else 0.0
-            keep = square if size > 1e-120 else 0.0  # denormal numbers are slow
-            state[0, i], state[1, i] = square * x, square * y
-            state[2, i], state[3, i] = keep * (a * x - b * y), keep * (a * y + b * x)
-
-
-class _Bound:
-    """The error bound at fixed energies, for a chain of H or of (H − shift)⁻¹."""
-
-    def __init__(self, z: NDArray[np.complexfloating], shift: float | None) -> None:
-        self.inverse = shift is not None
-        self.z = z if shift is None else 1 / (z - shift)
-        self.parts, self.state = np.array([self.z.real, self.z.imag]), np.zeros((7, len(z)))
-        self.state[2], self.levels = 1.0, 0
-
-    def worst(self, alphas: list[float], betas: list[float]) -> float:
-        new = slice(self.levels, None)
-        _extend(np.array(alphas[new]), np.array(betas[new]), self.parts, self.state)
-        self.levels = len(alphas)
-        g, diameter = self.state[4] + 1j * self.state[5], self.state[6]
-        if self.inverse:
-            g, diameter = self.z - self.z**2 * g, np.abs(self.z) ** 2 * diameter
-        least = -g.imag - diameter
-        return float((diameter / least).max()) if least.min() > 0 else np.inf
 
 
 @kernel
@@ -117,44 +76,67 @@ def _diagonalise(d: Array, e: Array, first: Array, start: int, stop: int) -> boo
     return True
 
 
-def _lines(alphas: list[float], betas: list[float], shift: float | None) -> tuple[Array, Array]:
-    values, first = np.array(alphas), np.eye(1, len(alphas))[0]
-    links = np.array(betas)
+def _tridiagonal_lines(columns: Array, shift: float | None) -> Lines:
+    (values, links), first = columns.T.copy(), np.eye(1, len(columns))[0]
     for start in track(range(0, len(values), 200), "Finding the lines"):
         if not _diagonalise(values, links, first, start, start + 200):
             raise NotConvergedError("The Lanczos chain could not be diagonalised.")
     if shift is not None:
         values, first = shift + 1 / values[values != 0], first[values != 0]
-    return values, first**2
+    return Lines(values, first**2)
 
 
 def converge(
-    chain: Iterable[tuple[float, float]],
+    chain: Iterable[ArrayLike],
     window: tuple[float, float],
     broadening: float,
     shift: float | None = None,
+    tolerance: float = TOLERANCE,
+    band_lines: Callable[[Array], Lines] | None = None,
 ) -> Lines:
-    """Take (α, β) from `chain` until the window is converged. β = 0 ends a chain exactly."""
-    points = min(_MAX_GRID, 2 * (window[1] - window[0]) / broadening)
+    """Take steps from `chain` until the window is converged.
+
+    A step is (α, β), where β = 0 ends the chain exactly. Or it is a block's columns, and
+    `band_lines` finds the lines of all the columns so far.
+    """
+    points = min(MAX_GRID, (window[1] - window[0]) / broadening)
     grid = np.linspace(*window, math.ceil(points) + 2)
-    bound, alphas, betas, error = _Bound(grid + 1j * broadening, shift), [], [], np.inf
-    for alpha, beta in chain:
-        alphas.append(alpha)
-        betas.append(beta)
-        if beta and len(alphas) < bound.levels * 1.01:
+    b, due = WIDTH if band_lines else 1, 0.0
+    steps: list[Array] = []
+    energies, bound = grid, Bound(grid + 1j * broadening, b, shift)
+
+    def error() -> float:
+        for start in range(bound.columns // b, len(steps), 100):
+            bound.extend(np.reshape(steps[start : start + 100], (-1, b + 1)))
+        return bound.worst() / _MARGIN
+
+    for step in chain:
+        steps.append(np.ravel(step))
+        if len(steps) < due and steps[-1][-1]:
             continue
-        error = bound.worst(alphas, betas)
-        if error > _MARGIN * TOLERANCE:
+        total = error()
+        due = len(steps) * (1.01 if total < 100 * tolerance else 1.05)
+        if total > tolerance:
             continue
-        energies, weights = _lines(alphas, betas, shift)
-        if points == _MAX_GRID:  # the grid could step over a line, so look at the lines too
-            inside = energies[(energies > window[0]) & (energies < window[1])]
-            near = np.add.outer(inside, broadening * np.array([-2, -1, 0, 1, 2])).ravel()
-            bound = _Bound(np.r_[grid, near] + 1j * broadening, shift)
-            error = bound.worst(alphas, betas)
-        if error <= _MARGIN * TOLERANCE:
-            return Lines(energies, weights, len(alphas), error / _MARGIN)
+        columns = np.reshape(steps, (-1, b + 1))
+        lines = band_lines(columns) if band_lines else _tridiagonal_lines(columns, shift)
+        if points == MAX_GRID:  # the grid could step over a line, so look at the lines too
+            inside = lines.energies[(lines.energies > window[0]) & (lines.energies < window[1])]
+            energies = np.r_[grid, np.add.outer(inside, broadening * np.arange(-2, 3)).ravel()]
+            bound = Bound(energies + 1j * broadening, b, shift)
+        total = error()
+        if band_lines:  # its shift may have fallen on a line, so its result is checked
+            found = lorentzians(lines.energies, lines.weights, broadening, energies)
+            misfit = np.abs(np.pi * found / bound.discs()[0].imag + 1).max() / _MARGIN
+            if not misfit < tolerance / 4:
+                raise NotConvergedError(
+                    "The block chain's lines are lost in rounding. Raise the broadening, or use "
+                    "method='lanczos'."
+                )
+            total += misfit
+        if total <= tolerance:
+            return Lines(lines.energies, lines.weights, len(steps), total)
     raise NotConvergedError(
-        f"The spectrum did not converge to {TOLERANCE:g} in {len(alphas)} Lanczos steps. "
+        f"The spectrum did not converge to {TOLERANCE:g} in {len(steps)} Lanczos steps. "
         "Narrow the window, raise the broadening, or lower tiers."
     )

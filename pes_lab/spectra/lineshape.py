@@ -22,6 +22,15 @@ def _lorentzians(centres: Array, weights: Array, width: float, at: Array, out: A
         out[i] = total * width / np.pi
 
 
+def lorentzians(centres: Array, weights: Array, width: float, at: Array) -> Array:
+    """The intensity that these lines give at the energies `at`."""
+    out = np.empty(at.shape)
+    for start in track(range(0, at.size, 50_000), "Intensity"):
+        part = slice(start, start + 50_000)
+        _lorentzians(centres, weights, width, at.reshape(-1)[part], out.reshape(-1)[part])
+    return out
+
+
 @dataclass(frozen=True, eq=False)
 class Spectrum:
     """The lines in `window`, by rising energy, with their weights |⟨line|v₀⟩|².
@@ -54,10 +63,7 @@ class Spectrum:
                 f"This spectrum is converged from {low:g} to {high:g} cm⁻¹, not from {at.min():g} "
                 f"to {at.max():g}. Call spectrum() again with a wider window."
             )
-        out = np.empty(at.shape)
-        for start in track(range(0, at.size, 50_000), "Intensity"):
-            part = slice(start, start + 50_000)
-            _lorentzians(*self._all, width, at.reshape(-1)[part], out.reshape(-1)[part])
+        out = lorentzians(*self._all, width, at)
         return out if out.ndim else float(out)
 
     def __repr__(self) -> str:

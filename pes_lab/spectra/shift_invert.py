@@ -16,14 +16,14 @@ from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from pes_lab.spectra.chain import NotConvergedError
+from pes_lab.spectra.orthogonal import orthogonal_chain
 from pes_lab.spectra.recursion import Blocks
 from pes_lab.support.jit import kernel
-from pes_lab.support.memory import require_memory
 from pes_lab.support.progress import track
 
 Array = NDArray[np.float64]
 
-_BLOCK = 64  # LAPACK's panel width, and the number of Lanczos vectors allocated at a time
+_BLOCK = 64  # LAPACK's panel width
 
 
 @cache
@@ -147,27 +147,5 @@ class ShiftInvert:
         return x
 
     def chain(self, start: int, steps: int) -> Iterator[tuple[float, float]]:
-        """(α, β) for each step from basis state `start`, fully reorthogonalised."""
-        n = self.h.shape[0]
-        v, before, beta = np.eye(1, n, start)[0], np.zeros(n), 0.0
-        panels: list[Array] = []
-        for step in range(min(steps, n)):
-            if step % _BLOCK == 0:
-                require_memory(8 * n * _BLOCK, "The next Lanczos vectors", "Narrow the window.")
-                panels.append(np.empty((n, _BLOCK), order="F"))
-            panels[-1][:, step % _BLOCK] = v
-            w = self.solve(v)
-            alpha, scale = blas.ddot(v, w), blas.dnrm2(w)
-            w -= alpha * v + beta * before
-            for _ in range(2):
-                length = blas.dnrm2(w)
-                for panel in (*panels[:-1], panels[-1][:, : step % _BLOCK + 1]):
-                    w -= blas.dgemv(1.0, panel, blas.dgemv(1.0, panel, w, trans=1))
-                beta = blas.dnrm2(w)
-                if beta > 0.7 * length:
-                    break
-            if step == n - 1 or beta < 1e-14 * scale:
-                yield alpha, 0.0
-                return
-            yield alpha, beta
-            v, before = w / beta, v
+        """(α, β) for each step from basis state `start`."""
+        return orthogonal_chain(self.solve, self.h.shape[0], start, steps)

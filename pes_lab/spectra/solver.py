@@ -1,14 +1,15 @@
 """The fast path: a whole window of the spectrum, by whichever method should be quickest."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import linalg, sparse
 
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra import shift_invert
-from pes_lab.spectra.chain import Array, Lines, NotConvergedError, converge
+from pes_lab.spectra.block import block_chain, block_lines, block_memory
+from pes_lab.spectra.chain import MAX_GRID, Array, Lines, NotConvergedError, converge
 from pes_lab.spectra.hamiltonian import halves, whole
 from pes_lab.spectra.lanczos import Plain
 from pes_lab.spectra.lineshape import Spectrum
@@ -17,18 +18,21 @@ from pes_lab.spectra.tiers import TierBasis
 from pes_lab.support.checks import finite_array, positive, whole_number
 from pes_lab.support.memory import fits, require_memory
 from pes_lab.support.progress import track
+from pes_lab.support.simd import WIDTH
 
-METHODS = ("auto", "dense", "lanczos", "shift-invert")
+METHODS = ("auto", "dense", "lanczos", "block-lanczos", "shift-invert")
 
 
 class _Problem:
-    """One Hamiltonian and one window, and the three ways to solve them."""
+    """One Hamiltonian and one window, and the ways to solve them."""
 
     def __init__(
         self, ff: ForceField, basis: TierBasis, window: tuple[float, float], broadening: float
     ) -> None:
         self.sizes, self.window, self.broadening = basis.sizes, window, broadening
-        self.diagonal, self.half = halves(ff, basis.states)
+        # Sorted within their tiers, coupled states lie close together in memory.
+        tiers = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        self.diagonal, self.half = halves(ff, basis.states[np.lexsort((*basis.states.T, tiers))])
 
     @cached_property
     def plain(self) -> Plain:
@@ -42,19 +46,30 @@ class _Problem:
             yield "dense"
         alphas, betas = np.transpose(list(self.plain.chain(0, 30)))
         ends = linalg.eigvalsh_tridiagonal(alphas, betas[:-1])[[0, -1]]
-        lines = 10 + int(np.count_nonzero((self.diagonal > low) & (self.diagonal < high)))
         # A chain of m steps resolves about √((E − E_min)(E_max − E)) / m at the energy E.
-        middle = np.clip(ends.mean(), low, high)
-        reach = np.sqrt(np.abs((middle - ends).prod()))
-        plain_steps = 30 + 3 * reach / max(self.broadening, (high - low) / lines / 4)
-        sizes, dear_steps = np.array(self.sizes, dtype=float), min(n, 4.5 * lines)
-        a_step = 0.5 * sizes @ sizes + self.half.nnz + 0.4 * n * dear_steps + 3e4 * len(sizes)
+        reach = np.sqrt(np.abs((np.clip(ends.mean(), low, high) - ends).prod()))
+        below = self.diagonal[self.diagonal < high]
+        spacing = (high - below.min(initial=low)) / (10 + len(below))
+        plain_steps = 30 + 3 * reach / max(self.broadening, spacing / 4)
+        block_steps = 40 + reach / max(self.broadening, spacing)
+        dear_steps = min(n, 4.5 * (10 + np.count_nonzero(below > low)))
+        sizes, nnz = np.array(self.sizes, dtype=float), self.half.nnz
+        grid = min(MAX_GRID, (high - low) / self.broadening)
+        plain = plain_steps * (nnz + 3 * n + 15 * plain_steps + 3 * grid)
+        block = block_steps * (2.7 * nnz + 30 * n + 190 * grid + 4 * dear_steps**2 + 1e5)
+        dear = dear_steps * (0.5 * sizes @ sizes + nnz + 0.4 * n * dear_steps + 3e4 * len(sizes))
         nanoseconds = {
-            "lanczos": self.sizes[0] * plain_steps * (self.half.nnz + 3 * n + 15 * plain_steps),
-            "shift-invert": 0.045 * np.sum(sizes**3) + self.sizes[0] * dear_steps * a_step,
+            "lanczos": sizes[0] * plain,
+            "block-lanczos": sizes[0] * (block + 1e7),
+            "shift-invert": sizes[0] * dear + 0.045 * np.sum(sizes**3),
             "dense": 0.15 * float(n) ** 3,
         }
-        needs = {"lanczos": 0, "shift-invert": shift_invert.memory(self.sizes), "dense": 32 * n**2}
+        needs = {
+            "lanczos": 0,
+            "block-lanczos": block_memory(self.half) + 8 * WIDTH * block_steps * dear_steps,
+            "shift-invert": shift_invert.memory(self.sizes),
+            "dense": 32 * n**2,
+        }
         yield from (
             name for name in sorted(needs, key=nanoseconds.__getitem__) if fits(needs[name])
         )
@@ -62,22 +77,24 @@ class _Problem:
     def solve(self, method: str, steps: int) -> list[Lines]:
         """The lines from each initial state."""
         n, remedy = len(self.diagonal), "Use method='lanczos', or lower tiers or max_tier_size."
-        solver: Plain | shift_invert.ShiftInvert
+        starts, request = range(self.sizes[0]), (self.window, self.broadening)
         if method == "dense":
             require_memory(32 * n**2, f"Diagonalising {n} states", remedy)
             values, vectors = linalg.eigh(whole(self.diagonal, self.half).toarray(), driver="evd")
-            return [Lines(values, vectors[start] ** 2) for start in range(self.sizes[0])]
-        if method == "lanczos":
-            solver, shift = self.plain, None
-        else:
+            return [Lines(values, vectors[start] ** 2) for start in starts]
+        chain: Callable[[int, int], Iterator]
+        lines: Callable[..., Lines] = converge
+        if method == "shift-invert":
             require_memory(shift_invert.memory(self.sizes), "Keeping the tier inverses", remedy)
             h: sparse.csr_array = whole(self.diagonal, self.half)
-            solver = shift_invert.ShiftInvert(h, split(h, self.sizes), self.window, self.broadening)
-            shift = solver.shift
-        chains = (
-            track(solver.chain(start, steps), "Lanczos steps") for start in range(self.sizes[0])
-        )
-        return [converge(chain, self.window, self.broadening, shift) for chain in chains]
+            inverse = shift_invert.ShiftInvert(h, split(h, self.sizes), *request)
+            chain, lines = inverse.chain, partial(converge, shift=inverse.shift)
+        elif method == "block-lanczos" and n >= 2 * WIDTH:
+            require_memory(block_memory(self.half), f"A block of {n} states", remedy)
+            chain, lines = partial(block_chain, self.diagonal, self.half), block_lines
+        else:
+            chain = self.plain.chain
+        return [lines(track(chain(start, steps), "Lanczos steps"), *request) for start in starts]
 
 
 def _merged(parts: list[Lines], broadening: float) -> tuple[Array, Array]:
@@ -103,8 +120,8 @@ def spectrum(
 ) -> Spectrum:
     """The spectrum of the basis's initial states, within 1e-3 relative all across `window`.
 
-    `method` is "dense", "lanczos" or "shift-invert"; "auto" tries them from the likely quickest on.
-    A chain that has not converged in `max_steps` raises `NotConvergedError`.
+    `method` is "dense", "lanczos", "block-lanczos" or "shift-invert"; "auto" tries them from the
+    likely quickest on. A chain that has not converged in `max_steps` raises `NotConvergedError`.
     """
     limits = finite_array(window, "window")
     if limits.shape != (2,) or limits[0] >= limits[1]:

@@ -1,0 +1,103 @@
+"""Rows of eight numbers that kernels hold in vector registers, on any processor.
+
+numba does not vectorise so short a loop by itself. Rows take +, −, × and ÷ with each other and with
+numbers. They come from C-ordered float arrays of eight columns, and indices are not checked.
+"""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+WIDTH = 8
+_intrinsic: Any = intrinsic  # its own type keeps the first argument, which callers leave out
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _Row(types.Type):
+    """The type of a row inside a kernel."""
+
+
+_ROW = _Row("pes_lab_row")
+register_model(_Row)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def zero_rows(count: int) -> NDArray[np.float64]:
+    """Zeros, with each row in one cache line."""
+    room = np.zeros((count + 1) * WIDTH)
+    skip = -room.ctypes.data % 64 // 8
+    return room[skip : skip + count * WIDTH].reshape(count, WIDTH)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    start = builder.gep(data, [builder.mul(index, index.type(WIDTH))])
+    return builder.bitcast(start, _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    """A row as it is, or a number in every place."""
+    if value.type == _VECTOR:
+        return value
+    row = _VECTOR(None)
+    for place in range(WIDTH):
+        row = builder.insert_element(row, value, ir.IntType(32)(place))
+    return row
+
+
+@_intrinsic
+def zero(_: Any) -> Any:
+    """zero() is a row of zeros."""
+    return _ROW(), lambda *_: _VECTOR(None)
+
+
+@_intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """load(a, i) is a[i]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _ROW(array, index), emit
+
+
+@_intrinsic
+def store(_: Any, array: Any, index: Any, row: Any) -> Any:
+    """store(a, i, row) is a[i] = row."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+
+    return types.none(array, index, _ROW), emit
+
+
+def _define(instruction: str, *operations: Any) -> None:
+    """Let an operator take two rows, or a row and a number."""
+
+    @_intrinsic
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            rows = [_spread(builder, value) for value in arguments]
+            return getattr(builder, instruction)(*rows, flags=["contract"])
+
+        return _ROW(*(kind if kind == _ROW else types.float64 for kind in (left, right))), emit
+
+    def choose(left: Any, right: Any) -> Any:
+        def run(left: Any, right: Any) -> Any:
+            return apply(left, right)
+
+        return run if _ROW in (left, right) else None
+
+    for operation in operations:
+        overload(operation)(choose)
+
+
+_define("fadd", operator.add, operator.iadd)
+_define("fsub", operator.sub, operator.isub)
+_define("fmul", operator.mul)
+_define("fdiv", operator.truediv)
