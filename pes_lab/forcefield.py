@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pes_lab import polynomial
 from pes_lab.structure import Structure
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite, finite_array, strings, whole_number
 from pes_lab.support.frozen import freeze, thaw
 
-Array = NDArray[np.float64]
 Indices = tuple[int, ...]
 
 MAX_ORDER = 60

@@ -8,9 +8,9 @@ time goes there. numba's cache does not see that kernels in `surface` call these
 import numpy as np
 from numpy.typing import NDArray
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 
-Array = NDArray[np.float64]
 # ω; each term's sorted modes, padded; its order; and its monomial's coefficient.
 Terms = tuple[Array, NDArray[np.uint32], NDArray[np.int64], Array]
 

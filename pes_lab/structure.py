@@ -4,11 +4,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, strings
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

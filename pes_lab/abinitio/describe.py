@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pes_lab.abinitio.molecule import bond_ratios
-
-Array = NDArray[np.float64]
+from pes_lab.support.arrays import Array
 
 # Typical force constants, in atomic units. They only rank one kind of strain against another.
 _STRETCH, _BEND, _OUT_OF_PLANE, _TORSION = 0.45, 0.15, 0.06, 0.04

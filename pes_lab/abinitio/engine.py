@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.extras import require
-
-Array = NDArray[np.float64]
 
 
 class ConvergenceError(ValueError):

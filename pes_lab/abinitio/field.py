@@ -11,13 +11,14 @@ import numpy as np
 
 from pes_lab.abinitio.describe import describe
 from pes_lab.abinitio.engine import Engine
-from pes_lab.abinitio.fit import Array, Term, allowed_terms, displacements, fit, pair_count
+from pes_lab.abinitio.fit import Term, allowed_terms, displacements, fit, pair_count
 from pes_lab.abinitio.modes import BOHR, HARTREE, Frame, diagonalise, normal_modes, optimise
 from pes_lab.abinitio.molecule import Molecule
 from pes_lab.abinitio.points import Point, Points
 from pes_lab.abinitio.symmetry import Symmetry, orient
 from pes_lab.forcefield import ForceField
 from pes_lab.structure import Structure
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import positive, whole_number
 from pes_lab.support.extras import require
 from pes_lab.support.memory import require_memory

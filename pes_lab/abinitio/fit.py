@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import factorial
 
-Array = NDArray[np.float64]
+from pes_lab.support.arrays import Array
+
 Term = tuple[int, ...]
 
 _SURPLUS = 1.2  # equations per unknown; the surplus is what makes the residual mean something

@@ -4,15 +4,13 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.constants import physical_constants
 from scipy.linalg import block_diag
 
 from pes_lab.abinitio.engine import ConvergenceError
 from pes_lab.abinitio.points import Points
 from pes_lab.abinitio.symmetry import Symmetry, orient
-
-Array = NDArray[np.float64]
+from pes_lab.support.arrays import Array
 
 HARTREE = physical_constants["hartree-inverse meter relationship"][0] / 100  # cm⁻¹
 BOHR = physical_constants["Bohr radius"][0] * 1e10  # Å

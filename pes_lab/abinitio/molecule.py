@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from pes_lab.abinitio.modes import BOHR
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import whole_number
 from pes_lab.support.extras import require
 from pes_lab.support.text import parse_number, read_text
-
-Array = NDArray[np.float64]
 
 _HYDROGEN_ISOTOPES = {"D": 2.01410177784, "T": 3.01604928132}  # dalton
 

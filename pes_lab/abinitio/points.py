@@ -10,13 +10,11 @@ from pathlib import Path
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from tqdm import tqdm
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.files import write_atomically
 from pes_lab.support.tasks import run_each
-
-Array = NDArray[np.float64]
 
 
 class Surface(Protocol):

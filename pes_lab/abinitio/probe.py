@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from pes_lab.abinitio.engine import Engine
 from pes_lab.abinitio.field import observations
-from pes_lab.abinitio.fit import Array, allowed_terms, fit
+from pes_lab.abinitio.fit import allowed_terms, fit
 from pes_lab.abinitio.modes import BOHR, HARTREE
 from pes_lab.abinitio.points import Points
 from pes_lab.forcefield import ForceField, multiplicity
 from pes_lab.structure import Structure
+from pes_lab.support.arrays import Array
 
 Folder = str | os.PathLike[str] | None
 

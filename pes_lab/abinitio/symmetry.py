@@ -11,7 +11,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from pes_lab.support.arrays import Array
 
 TOLERANCE = 4e-3  # bohr; an atom this close to its mirror image's place is put there
 

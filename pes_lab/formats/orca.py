@@ -6,9 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pes_lab.forcefield import Array, ForceField
+from pes_lab.forcefield import ForceField
 from pes_lab.formats import rows
 from pes_lab.formats.rows import DALTON, HARTREE, RECOPY, Row, fault
+from pes_lab.support.arrays import Array
 
 SIGNATURE = re.compile(r"^[^\S\n]*#\s*(vpt2\s+settings\s*$|hessian\[i\]\[j\])", re.I | re.M)
 _HEADINGS = {

@@ -14,11 +14,10 @@ from scipy.sparse.linalg import splu
 
 from pes_lab.spectra.chain import TOLERANCE, Lines, converge
 from pes_lab.spectra.orthogonal import orthogonal_chain
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
 from pes_lab.support.simd import WIDTH, load, store, zero, zero_rows
-
-Array = NDArray[np.float64]
 
 
 @kernel

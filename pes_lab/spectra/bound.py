@@ -12,10 +12,9 @@ H_rest, G then lies in one disc (Weyl's), with Gₘ on its rim and the diameter 
 import numpy as np
 from numpy.typing import NDArray
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 from pes_lab.support.simd import WIDTH, load, store, zero, zero_rows
-
-Array = NDArray[np.float64]
 
 # The kernels take eight energies at a time. Their state is the lower triangle of a complex matrix:
 # S in the first b rows, zeros in the next, and u, 0 and Gₘ in the last. Entry (i, j) has its real

@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pes_lab.spectra.bound import Bound
 from pes_lab.spectra.lineshape import lorentzians
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
 from pes_lab.support.simd import WIDTH
-
-Array = NDArray[np.float64]
 
 TOLERANCE = 1e-3
 _MARGIN = 0.6  # for the energies between those that are checked, one broadening apart

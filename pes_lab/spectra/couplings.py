@@ -17,11 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pes_lab.forcefield import ForceField, multiplicity
+from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
 from pes_lab.support.memory import require_memory
 
-Array = NDArray[np.float64]
-Integers = NDArray[np.int64]
 Keys = NDArray[np.uint64]
 Places = NDArray[np.uint32]
 # Where each jump's products start; their coefficients; their factors; each factor's (mode, k, s).

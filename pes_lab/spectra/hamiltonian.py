@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pes_lab.forcefield import ForceField
-from pes_lab.spectra.couplings import Array, Integers, Keys, couplings
+from pes_lab.spectra.couplings import Keys, couplings
 from pes_lab.spectra.lookup import Table, home, slot, table_of
 from pes_lab.spectra.tiers import TierBasis
+from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
 from pes_lab.support.memory import require_memory
 from pes_lab.support.progress import track

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 
-Array = NDArray[np.float64]
 # The rows in working order, where each one's groups of four elements start, and those elements.
 Packed = tuple[NDArray[np.uint64], NDArray[np.uint64], NDArray[np.unsignedinteger], Array]
 

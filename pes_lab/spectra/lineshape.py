@@ -4,13 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, positive
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
-
-Array = NDArray[np.float64]
 
 
 @kernel

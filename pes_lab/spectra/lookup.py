@@ -5,7 +5,8 @@ Each row holds a key and a float, so one fetch from memory brings both. Key 0 ma
 
 import numpy as np
 
-from pes_lab.spectra.couplings import Array, Keys
+from pes_lab.spectra.couplings import Keys
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 
 # The same rows twice: as integers for column 0, and as floats for column 1.

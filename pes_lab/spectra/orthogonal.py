@@ -3,12 +3,10 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import blas
 
+from pes_lab.support.arrays import Array
 from pes_lab.support.memory import require_memory
-
-Array = NDArray[np.float64]
 
 _PANEL = 64  # vectors allocated at a time
 

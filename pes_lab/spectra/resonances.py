@@ -15,7 +15,8 @@ from scipy import constants, linalg, sparse
 
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra.hamiltonian import halves, whole
-from pes_lab.spectra.states import Integers, harmonic_levels, species, species_count
+from pes_lab.spectra.states import harmonic_levels, species, species_count
+from pes_lab.support.arrays import Integers
 from pes_lab.support.checks import positive, whole_number
 from pes_lab.support.memory import require_memory
 from pes_lab.support.progress import track

@@ -18,10 +18,9 @@ from scipy.linalg import blas, lapack
 from pes_lab.spectra.chain import NotConvergedError
 from pes_lab.spectra.orthogonal import orthogonal_chain
 from pes_lab.spectra.recursion import Blocks
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
-
-Array = NDArray[np.float64]
 
 _BLOCK = 64  # LAPACK's panel width
 

@@ -9,12 +9,13 @@ from scipy import linalg, sparse
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra import shift_invert
 from pes_lab.spectra.block import block_chain, block_lines, block_memory
-from pes_lab.spectra.chain import MAX_GRID, Array, Lines, NotConvergedError, converge
+from pes_lab.spectra.chain import MAX_GRID, Lines, NotConvergedError, converge
 from pes_lab.spectra.hamiltonian import halves, whole
 from pes_lab.spectra.lanczos import Plain
 from pes_lab.spectra.lineshape import Spectrum
 from pes_lab.spectra.recursion import split
 from pes_lab.spectra.tiers import TierBasis
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, positive, whole_number
 from pes_lab.support.memory import fits, require_memory
 from pes_lab.support.progress import track

@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pes_lab.forcefield import ForceField
+from pes_lab.support.arrays import Integers
 from pes_lab.support.checks import finite
 from pes_lab.support.memory import require_memory
-
-Integers = NDArray[np.int64]
 
 MAX_QUANTA = 10_000
 

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pes_lab.forcefield import ForceField
-from pes_lab.spectra.couplings import Array, Integers, Keys, couplings
+from pes_lab.spectra.couplings import Keys, couplings
 from pes_lab.spectra.lookup import Table, home, resized, slot, table_of
 from pes_lab.spectra.states import as_states, species_count
+from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.checks import whole_number
 from pes_lab.support.jit import kernel
 from pes_lab.support.memory import require_memory

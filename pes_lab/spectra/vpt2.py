@@ -10,15 +10,15 @@ from functools import cached_property
 from itertools import permutations
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra.couplings import couplings
 from pes_lab.spectra.states import as_states, harmonic_levels, species
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite, finite_array, whole_number
 from pes_lab.support.progress import track
 
-Array = NDArray[np.float64]
 State = tuple[int, ...]
 Triple = tuple[int, int, int]
 

@@ -13,9 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from pes_lab.forcefield import ForceField, multiplicity
 from pes_lab.structure import Structure
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, positive
-
-Array = NDArray[np.float64]
 
 COORDINATES = ("morse", "spf", "bond")
 

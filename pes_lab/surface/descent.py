@@ -4,7 +4,7 @@ import numpy as np
 
 from pes_lab import polynomial
 from pes_lab.forcefield import ForceField
-from pes_lab.polynomial import Array
+from pes_lab.support.arrays import Array
 from pes_lab.surface.newton import squared_frequencies
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pes_lab.forcefield import ForceField
-from pes_lab.polynomial import Array
+from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 
 Places = NDArray[np.uint32]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pes_lab.forcefield import ForceField
-from pes_lab.polynomial import Array
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import positive, whole_number
 from pes_lab.support.memory import require_memory
 from pes_lab.support.progress import track

@@ -11,7 +11,8 @@ import numpy as np
 
 from pes_lab import polynomial
 from pes_lab.forcefield import ForceField
-from pes_lab.polynomial import Array, Terms
+from pes_lab.polynomial import Terms
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import whole_number
 from pes_lab.support.jit import kernel
 from pes_lab.support.memory import require_memory

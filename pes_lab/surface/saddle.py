@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pes_lab.forcefield import ForceField
-from pes_lab.polynomial import Array
+from pes_lab.support.arrays import Array
 from pes_lab.support.checks import whole_number
 from pes_lab.support.memory import require_memory
 from pes_lab.surface.descent import destinations, falls_forever

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap, to_rgba
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pes_lab.forcefield import ForceField
 from pes_lab.notation import subscript
+from pes_lab.support.arrays import Array
 from pes_lab.surface.newton import StationaryPoint
 from pes_lab.surface.saddle import Saddle
 from pes_lab.views.curves import draw_cut
@@ -26,8 +27,6 @@ from pes_lab.views.picture import (
     panels,
     title,
 )
-
-Array = NDArray[np.float64]
 
 _TERRAIN = LinearSegmentedColormap.from_list("terrain", ["white", "#7FB8D8"]).with_extremes(
     under="#F5D9A0"

@@ -1,0 +1,7 @@
+"""Short names for the common types of array."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Integers = NDArray[np.int64]
