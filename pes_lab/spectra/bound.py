@@ -95,8 +95,7 @@ class Bound:
         """At each energy, Gₘ and the diameter of the disc that holds both it and the true G."""
         out, size = np.empty((len(self.states), WIDTH)), len(self.z)
         _diameters(self.b, self.parts, self.states, self.room, out)
-        g: NDArray[np.complexfloating]
-        g = (self.states[:, -2] + 1j * self.states[:, -1]).ravel()[:size]
+        g = np.ravel(self.states[:, -2] + 1j * self.states[:, -1])[:size].astype(complex)
         diameters = np.abs(out.ravel()[:size])
         if self.inverse:
             return self.z - self.z**2 * g, np.abs(self.z) ** 2 * diameters
