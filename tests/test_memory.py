@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+import pes_lab as pl
+from pes_lab.spectra.growth import Growth
 from pes_lab.support import memory
 
 
@@ -29,16 +31,22 @@ def test_a_containers_limit_counts(tmp_path, line, folder, names):
 
 
 UNDER_A_CAP = """
-import resource, psutil, pes_lab as pl
+import resource, psutil, numpy as np, pes_lab as pl
+from itertools import combinations_with_replacement
 water, ketene = pl.load("water"), pl.load("ketene")
 large = pl.tier_basis(water, (1, 0, 0), 20, None)
 wide = pl.tier_basis(ketene, [1] + [0] * 8, 4, 40_000)
+large_molecule = pl.ForceField(
+    np.linspace(900, 3000, 32), dict.fromkeys(combinations_with_replacement(range(32), 3), 5.0)
+)
 small = pl.tier_basis(water, (1, 0, 0), 3)
 pl.spectrum(water, small, (4000, 9000))
 limit = psutil.Process().memory_info().vms + 300_000_000
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 for job in (
     lambda: pl.tier_basis(ketene, [1] + [0] * 8, 10, 10**6),
+    lambda: pl.tier_basis(ketene, [1] + [0] * 8, 350),
+    lambda: pl.tier_basis(large_molecule, [0] * 32, 3),
     lambda: pl.hamiltonian(ketene, wide),
     lambda: pl.green_function(water, large, 8000 + 4j),
     lambda: pl.spectrum(water, large, (4000, 9000), method="shift-invert"),
@@ -60,8 +68,19 @@ def test_refusals_under_a_real_cap():
     run = subprocess.run([sys.executable, "-c", UNDER_A_CAP], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     *refusals, lines = run.stdout.splitlines()
-    assert len(refusals) == 8
+    assert len(refusals) == 10
+    assert refusals[1].startswith("Remembering at least")
+    assert refusals[2].startswith("Choosing among some")
     for message in refusals:
         assert "GB of memory, and 0." in message
         assert "lower " in message.lower()
     assert lines == "4"
+
+
+def test_a_basis_far_too_deep_is_refused_in_its_first_tiers(monkeypatch):
+    tiers, grow = [], Growth.next_tier
+    monkeypatch.setattr(Growth, "next_tier", lambda *a: tiers.append(a) or grow(*a))
+    monkeypatch.setattr(memory, "available", lambda: 2_000_000_000)
+    with pytest.raises(ValueError, match="cut from the tiers needs about .* Lower tiers"):
+        pl.tier_basis(pl.load("ketene"), [1] + [0] * 8, 2000)
+    assert len(tiers) < 10

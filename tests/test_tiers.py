@@ -4,6 +4,8 @@ from helpers import dense_hamiltonian, random_field
 
 import pes_lab as pl
 from pes_lab import paper
+from pes_lab.spectra.couplings import couplings
+from pes_lab.spectra.growth import Growth
 
 
 @pytest.mark.parametrize("name", paper.BASIS_SIZES)
@@ -40,6 +42,16 @@ def test_tiers_equal_a_search_through_the_dense_matrix():
         seen |= weights > 0
         weights[np.argsort(-weights)[cap:]] = 0
         assert sorted(states.tolist()) == grid[weights > 0].tolist()
+
+
+@pytest.mark.parametrize(("name", "tiers"), [("water", 6), ("ketene", 2), ("ketene", 5)])
+def test_the_estimate_of_a_tiers_children(name, tiers):
+    ff = pl.load(name)
+    basis = pl.tier_basis(ff, [1] + [0] * (len(ff.omega) - 1), tiers, 300)
+    parents = basis.states[-basis.sizes[-1] :].copy()
+    children = (parents[:, None] + couplings(ff).jumps[1:]).reshape(-1, len(ff.omega))
+    count = len(np.unique(children[(children >= 0).all(axis=1)], axis=0))
+    assert Growth(ff, parents).expected_children(parents) == pytest.approx(count, rel=0.25)
 
 
 def test_ties_are_broken_by_quantum_numbers():

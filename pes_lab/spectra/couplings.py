@@ -9,7 +9,6 @@ Two of n states share a key with a chance of about n²/2⁶⁵: 3 in a million f
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import lru_cache
 from itertools import product
 
@@ -19,12 +18,15 @@ from numpy.typing import NDArray
 from pes_lab.forcefield import ForceField, multiplicity
 from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
+from pes_lab.support.machine import lowest_bit
 from pes_lab.support.memory import require_memory
 
 Keys = NDArray[np.uint64]
 Places = NDArray[np.uint32]
 # Where each jump's products start; their coefficients; their factors; each factor's (mode, k, s).
 Products = tuple[Places, Array, Places, Integers]
+# The products; the one-mode table; the allowed and the wanted jumps; the jumps' keys.
+Links = tuple[Products, Array, Keys, Keys, Keys]
 
 
 class Couplings:
@@ -46,6 +48,8 @@ class Couplings:
                 jumps[tuple((a, s) for a, _, s in choice if s)].append(
                     (coefficient, places + padding)
                 )
+        # Jumps with equally many products go together, so the processor can predict each loop.
+        jumps = dict(sorted(jumps.items(), key=lambda item: (bool(item[0]), len(item[1]))))
         self.order = ff.order
         self.jumps = np.zeros((len(jumps), len(ff.omega)), dtype=np.int8)
         for row, jump in zip(self.jumps, jumps, strict=True):
@@ -60,8 +64,19 @@ class Couplings:
             np.array([places for _, places in flat], dtype=np.uint32).reshape(-1, width),
             np.array(list(factors), dtype=np.int64),
         )
+        # Sets of jumps have a bit for each. allowed[a, v] has those that v quanta in mode a permit.
+        self.allowed = np.array(
+            [[self.bits(steps >= -v) for v in range(self.order + 1)] for steps in self.jumps.T]
+        )
+        self.moves = self.bits(np.arange(1, len(jumps)))
         self._mix = np.random.default_rng(0).integers(2**64, size=len(ff.omega), dtype=np.uint64)
         self.jump_keys = np.einsum("ja,a->j", self.jumps, self._mix, dtype="u8", casting="unsafe")
+
+    def bits(self, chosen: NDArray) -> Keys:
+        """The set of the jumps that `chosen` picks out as an index."""
+        flags = np.zeros(-(-len(self.jumps) // 64) * 64, dtype=bool)
+        flags[: len(self.jumps)][chosen] = True
+        return np.packbits(flags, bitorder="little").view("<u8")
 
     def keys(self, states: Integers) -> Keys:
         """Each state's key. The offset keeps the ground state from looking like an empty slot."""
@@ -79,46 +94,65 @@ class Couplings:
             table.append(from_below * np.roll(last, 1, 1) + from_above * np.roll(last, -1, 1))
         return np.stack(table, axis=1)
 
-    def elements(self, states: Integers) -> Iterator[tuple[int, Array]]:
-        """For each run of states: where it starts, and the element of each jump from each state.
+    def links(self, states: Integers, wanted: Keys) -> Links:
+        """What a kernel needs to make the `wanted` jumps from these states."""
+        return self.products, self.one_mode(states), self.allowed, wanted, self.jump_keys
 
-        An element is zero if its jump would make a quantum number negative. Runs are short enough
-        to stay in the processor's cache, and the next one overwrites the last.
-        """
-        one_mode, size = self.one_mode(states), max(1, min(256, 100_000 // len(self.jumps)))
-        room, factors = np.empty(len(self.jumps) * size), np.empty((len(self.products[3]), size))
-        for start in range(0, len(states), size):
-            run = states[start : start + size].copy()
-            out = room[: len(self.jumps) * len(run)].reshape(-1, len(run))
-            _elements(self.products, one_mode, run, factors, out)
-            yield start, out
+    def runs(self, count: int) -> list[slice]:
+        """Pieces of a list of states, each short enough for one call of a kernel."""
+        size = max(1, 100_000 // len(self.jumps))
+        return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
     def row(self, state: Integers) -> Array:
-        """The element of every jump from one state."""
-        return next(self.elements(state[None]))[1][:, 0]
+        """The element of every jump from one state; zero if it is not possible."""
+        everything, out = np.arange(len(self.jumps), dtype=np.uint32), np.empty(len(self.jumps))
+        elements(self.products, self.one_mode(state), state.copy(), everything, out)
+        return out
 
 
 couplings = lru_cache(maxsize=8)(Couplings)
 
 
 @kernel
-def _elements(products: Products, one_mode: Array, states: Integers, f: Array, out: Array) -> None:
-    """The states are the innermost loop, so that the processor takes several at a time."""
+def possible(allowed: Keys, wanted: Keys, state: Integers, out: Places) -> int:
+    """List the wanted jumps that leave no quantum number negative, and return their count."""
+    count, one = np.uint64(0), np.uint64(1)
+    words = wanted.copy()
+    for mode in range(len(state)):
+        v = np.uint64(min(state[mode], allowed.shape[1] - 1))
+        for w in range(len(words)):
+            words[w] &= allowed[mode, v, w]
+    for w in range(len(words)):
+        word = words[w]
+        while word:
+            out[count] = np.uint64(64 * w) + lowest_bit(word)
+            word, count = word & (word - one), count + one
+    return int(count)
+
+
+@kernel
+def elements(products: Products, table: Array, state: Integers, jumps: Places, out: Array) -> None:
+    """The elements of these jumps from one state, given the `one_mode` table."""
     starts, coefficients, places, factors = products
+    f = np.empty(len(factors))
     for i in range(len(factors)):
-        for s in range(len(states)):
-            f[i, s] = one_mode[states[s, factors[i, 0]], factors[i, 1], factors[i, 2]]
-    for j in range(len(out)):
-        for s in range(len(states)):
-            out[j, s] = 0.0
-        for e in range(starts[j], starts[j + 1]):
-            c, w, x, y, z = coefficients[e], places[e, 0], places[e, 1], places[e, 2], places[e, 3]
-            if places.shape[1] == 4:
-                for s in range(len(states)):
-                    out[j, s] += c * f[w, s] * f[x, s] * f[y, s] * f[z, s]
-                continue
-            for s in range(len(states)):
-                value = c
-                for k in range(places.shape[1]):
-                    value *= f[places[e, k], s]
-                out[j, s] += value
+        mode, k = np.uint64(factors[i, 0]), np.uint64(factors[i, 1])
+        f[i] = table[np.uint64(state[mode]), k, factors[i, 2]]
+    flat, width = places.ravel(), np.uint64(places.shape[1])
+    one, two, three, four = np.uint64(1), np.uint64(2), np.uint64(3), np.uint64(4)
+    if width > four:
+        for i in range(len(jumps)):
+            out[i] = 0.0
+            for term in range(starts[jumps[i]], starts[jumps[i] + one]):
+                value = coefficients[term]
+                for place in range(width):
+                    value *= f[places[term, place]]
+                out[i] += value
+        return
+    for i in range(len(jumps)):
+        total, e, stop = 0.0, np.uint64(starts[jumps[i]]), starts[jumps[i] + one]
+        while e < stop and total == total:  # the second test stops a vectorisation that is slower
+            k = four * e
+            a, b, c, d = flat[k], flat[k + one], flat[k + two], flat[k + three]
+            total, e = total + coefficients[e] * f[a] * f[b] * f[c] * f[d], e + one
+        out[i] = total

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from pes_lab.forcefield import ForceField
-from pes_lab.spectra.couplings import Keys, couplings
-from pes_lab.spectra.lookup import Table, home, slot, table_of
+from pes_lab.spectra.couplings import Keys, Links, couplings, elements, possible
+from pes_lab.spectra.lookup import home, resized, slot
 from pes_lab.spectra.tiers import TierBasis
 from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
@@ -18,27 +18,30 @@ from pes_lab.support.progress import track
 
 @kernel
 def _match(
-    elements: Array,
-    forward: tuple[Integers, Keys],
+    links: Links,
+    states: Integers,
     keys: Keys,
-    table: Table,
+    rows: Keys,
     occupied: NDArray[np.bool_],
-    out: tuple[NDArray[np.int32], Array, Integers],
+    out: tuple[Array, Integers, NDArray[np.int32], Array],
 ) -> int:
-    """For each state, the columns and elements of those forward jumps that stay in the basis."""
-    (jumps, jump_keys), (rows, numbers), (columns, values, counts) = forward, table, out
-    size = 0
+    """For each state, its diagonal element, and the forward jumps that stay in the basis."""
+    products, one_mode, allowed, forward, jump_keys = links
+    diagonal, counts, columns, values = out
+    jumps, size = np.empty(len(jump_keys), np.uint32), 0
     for s in range(len(keys)):
-        before = maybe = size
-        for k in range(len(jumps)):  # most jumps leave the basis; drop those without a branch
-            columns[maybe] = k
-            maybe += occupied[home(keys[s] + jump_keys[k], len(rows))]
-        for i in range(before, maybe):
-            k = columns[i]
-            at = slot(rows, keys[s] + jump_keys[k])
-            columns[size], values[size] = int(numbers[at, 1]), elements[jumps[k], s]
-            size += rows[at, 0] != 0
-        counts[s] = size - before
+        own, maybe, hits, found = keys[s], np.uint64(0), np.uint64(0), columns[size:]
+        for i in range(possible(allowed, forward, states[s], jumps)):
+            jumps[maybe] = j = jumps[i]  # most leave the basis; drop those without a branch
+            maybe += np.uint64(occupied[home(own + jump_keys[j], len(occupied))])
+        for i in range(maybe):
+            at = slot(rows, own + jump_keys[jumps[i]])
+            jumps[hits], found[hits] = jumps[i], rows[at, 1]
+            hits += np.uint64(rows[at, 0] != 0)
+        jumps[hits], counts[s] = 0, hits
+        elements(products, one_mode, states[s], jumps[: counts[s] + 1], values[size:])
+        size += counts[s]
+        diagonal[s] = values[size]
     return size
 
 
@@ -51,25 +54,27 @@ def halves(ff: ForceField, states: Integers) -> tuple[Array, sparse.csr_array]:
         )
     links, n, states = couplings(ff), len(states), np.asarray(states, dtype=np.int64)
     require_memory(400 * n, f"A Hamiltonian of {n} states", "Lower tiers or max_tier_size.")
-    table = table_of(links.keys(states), np.arange(n, dtype=float), 8 * n)
-    occupied, forward = table[0][:, 0] != 0, (links.forward, links.jump_keys[links.forward])
+    keys, tables = links.keys(states), links.links(states, links.bits(links.forward))
+    table = resized(np.column_stack([keys, np.arange(n, dtype=np.uint64)]), 3 * n)
+    occupied = np.zeros(8 * len(table), dtype=bool)  # the keys' homes, in a far finer table
+    occupied[keys >> np.uint64(65 - len(occupied).bit_length())] = True
 
-    def rows(chosen: Integers) -> Iterator[tuple[Array, NDArray[np.int32], Array, Integers]]:
-        keys = links.keys(chosen)
-        for start, elements in links.elements(chosen):
-            if not start:
-                columns, values = np.empty(elements.size, np.int32), np.empty(elements.size)
-            counts = np.empty(elements.shape[1], np.int64)
-            own = keys[start : start + len(counts)]
-            size = _match(elements, forward, own, table, occupied, (columns, values, counts))
-            yield elements[0].copy(), columns[:size].copy(), values[:size].copy(), counts
+    def rows(chosen: Integers) -> Iterator[tuple[Array, Integers, NDArray[np.int32], Array]]:
+        runs = links.runs(len(chosen))
+        room = runs[0].stop * len(links.jumps)
+        columns, values = np.empty(room, np.int32), np.empty(room)
+        for run in track(runs, "Hamiltonian"):
+            part = chosen[run].copy()
+            diagonal, counts = np.empty(len(part)), np.empty(len(part), np.int64)
+            out = (diagonal, counts, columns, values)
+            size = _match(tables, part, links.keys(part), table, occupied, out)
+            yield diagonal, counts, columns[:size].copy(), values[:size].copy()
 
     sample = states[:: -(-n // 100)]
-    stored = n / len(sample) * sum(counts.sum() for *_, counts in rows(sample))
+    stored = n / len(sample) * sum(len(values) for *_, values in rows(sample))
     what = f"A Hamiltonian of {n} states and about {2 * stored:.2g} elements"
     require_memory(75 * stored, what, "Lower tiers or max_tier_size.")
-    pieces = track(rows(states), "Hamiltonian")
-    diagonal, indices, data, counts = map(np.concatenate, zip(*pieces, strict=True))
+    diagonal, counts, indices, data = map(np.concatenate, zip(*rows(states), strict=True))
     pointers = np.r_[0, np.cumsum(counts)].astype(np.int32 if len(data) < 2**30 else np.int64)
     half = sparse.csr_array((data, indices, pointers), shape=(n, n))
     return diagonal + (states + 0.5) @ ff.omega, half

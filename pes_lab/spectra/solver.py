@@ -14,6 +14,7 @@ from pes_lab.spectra.hamiltonian import halves, whole
 from pes_lab.spectra.lanczos import Plain
 from pes_lab.spectra.lineshape import Spectrum
 from pes_lab.spectra.recursion import split
+from pes_lab.spectra.states import columns
 from pes_lab.spectra.tiers import TierBasis
 from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, positive, whole_number
@@ -33,7 +34,9 @@ class _Problem:
         self.sizes, self.window, self.broadening = basis.sizes, window, broadening
         # Sorted within their tiers, coupled states lie close together in memory.
         tiers = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        self.diagonal, self.half = halves(ff, basis.states[np.lexsort((*basis.states.T, tiers))])
+        self.diagonal, self.half = halves(
+            ff, basis.states[np.lexsort((*columns(basis.states), tiers))]
+        )
 
     @cached_property
     def plain(self) -> Plain:

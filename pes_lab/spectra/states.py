@@ -32,6 +32,11 @@ def as_states(ff: ForceField, states: ArrayLike, name: str) -> Integers:
     return np.array(rows, dtype=np.int64, order="C")
 
 
+def columns(states: Integers) -> NDArray[np.unsignedinteger]:
+    """Each mode's quantum numbers in the smallest type, which NumPy sorts several times faster."""
+    return states.T.astype(np.min_scalar_type(states.max()), order="C")
+
+
 def harmonic_levels(ff: ForceField, below: float) -> tuple[Integers, NDArray[np.float64]]:
     """The harmonic states with energy under `below`, and their energies, rising."""
     below, d = finite(below, "below"), len(ff.omega)

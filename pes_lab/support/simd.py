@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
 
+from pes_lab.support.machine import intrinsic
+
 WIDTH = 8
-_intrinsic: Any = intrinsic  # its own type keeps the first argument, which callers leave out
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
@@ -50,13 +51,13 @@ def _spread(builder: Any, value: Any) -> Any:
     return row
 
 
-@_intrinsic
+@intrinsic
 def zero(_: Any) -> Any:
     """zero() is a row of zeros."""
     return _ROW(), lambda *_: _VECTOR(None)
 
 
-@_intrinsic
+@intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
     """load(a, i) is a[i]."""
 
@@ -66,7 +67,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _ROW(array, index), emit
 
 
-@_intrinsic
+@intrinsic
 def store(_: Any, array: Any, index: Any, row: Any) -> Any:
     """store(a, i, row) is a[i] = row."""
 
@@ -79,7 +80,7 @@ def store(_: Any, array: Any, index: Any, row: Any) -> Any:
 def _define(instruction: str, *operations: Any) -> None:
     """Let an operator take two rows, or a row and a number."""
 
-    @_intrinsic
+    @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
             rows = [_spread(builder, value) for value in arguments]

@@ -89,8 +89,11 @@ def basis():
         found = pl.tier_basis(KETENE, NU1, 10)
         return found.states, pl.hamiltonian(KETENE, found)
 
-    ours, (states, h) = timed(build, repeats=3)
-    runs = [timed(lambda: baselines.basis_and_hamiltonian(KETENE, NU1, 10), n) for n in THREADS]
+    ours, runs = np.inf, []
+    for n in 3 * THREADS:  # in turns, since the machine's speed drifts
+        seconds, (states, h) = timed(build, repeats=2)
+        ours = min(ours, seconds)
+        runs.append(timed(lambda: baselines.basis_and_hamiltonian(KETENE, NU1, 10), n))
     other_states, other = runs[0][1]
     a, b = np.lexsort(states.T), np.lexsort(other_states.T)
     assert abs(h[a][:, a] - other[b][:, b]).max() < 1e-7
