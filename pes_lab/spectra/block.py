@@ -16,7 +16,6 @@ from pes_lab.spectra.chain import TOLERANCE, Lines, converge
 from pes_lab.spectra.orthogonal import orthogonal_chain
 from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
-from pes_lab.support.progress import track
 from pes_lab.support.simd import WIDTH, load, store, zero, zero_rows
 
 
@@ -98,7 +97,10 @@ def block_memory(half: sparse.csr_array) -> int:
 def block_chain(diagonal: Array, half: sparse.csr_array, start: int, steps: int) -> Iterator[Array]:
     """Each step's eight columns of the band matrix, from the diagonal down. Needs 16 states."""
     n, lanes = len(diagonal), np.arange(WIDTH)[:, None]
-    lower = sparse.tril(half + half.T, format="csr")  # adds only to rows just visited
+    rows = np.repeat(np.arange(n, dtype=half.indices.dtype), np.diff(half.indptr))
+    places = (np.maximum(rows, half.indices), np.minimum(rows, half.indices))
+    lower = sparse.csr_array((half.data, places), (n, n))  # adds only to rows just visited
+    del rows, places
     pointers, columns = lower.indptr.astype(np.uint64), lower.indices.astype(np.uint32)
     v, w, b, scale = zero_rows(n), zero_rows(n), np.zeros((WIDTH, WIDTH)), np.eye(WIDTH)
     w[start, 0], w[:, 1:] = 1.0, np.random.default_rng(0).standard_normal((n, WIDTH - 1))
@@ -120,7 +122,7 @@ def _band_lines(columns: Array, window: tuple[float, float], broadening: float) 
     lower = sparse.dia_array((columns.T[1:], -np.arange(1, WIDTH + 1)), shape=(m, m))
     matrix = lower + lower.T + sparse.diags_array(columns[:, 0] - shift)
     chain = orthogonal_chain(splu(matrix.tocsc(), "NATURAL").solve, m, 0, m)
-    return converge(track(chain, "Finding the lines"), window, broadening, shift, TOLERANCE / 1000)
+    return converge(chain, window, broadening, shift, TOLERANCE / 1000)
 
 
 def block_lines(chain: Iterable[Array], window: tuple[float, float], broadening: float) -> Lines:

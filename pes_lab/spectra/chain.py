@@ -109,7 +109,7 @@ def converge(
             bound.extend(np.reshape(steps[start : start + 100], (-1, b + 1)))
         return bound.worst() / _MARGIN
 
-    for step in chain:
+    for step in track(chain, "Lanczos steps"):
         steps.append(np.ravel(step))
         if len(steps) < due and steps[-1][-1]:
             continue

@@ -12,6 +12,7 @@ from scipy import sparse
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra.hamiltonian import hamiltonian
 from pes_lab.spectra.tiers import TierBasis
+from pes_lab.support.apart import apart
 from pes_lab.support.memory import require_memory
 from pes_lab.support.progress import track
 from pes_lab.support.tasks import run_each
@@ -32,7 +33,7 @@ class Blocks:
             if g is not None:
                 block -= self.onward[k] @ g @ self.onward[k].T
             try:
-                g = np.linalg.inv(block)
+                g = apart("Inverting a tier", 6 * len(block) ** 3, np.linalg.inv, block)
             except np.linalg.LinAlgError:
                 raise ValueError(
                     f"The recursion is singular at z = {z}. Give z an imaginary part."

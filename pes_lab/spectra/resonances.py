@@ -6,6 +6,7 @@ nor the basis. Every other eigenvalue swings with both, and that is how the two 
 """
 
 import math
+from contextlib import closing
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,10 +17,11 @@ from scipy import constants, linalg, sparse
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra.hamiltonian import halves, whole
 from pes_lab.spectra.states import harmonic_levels, species, species_count
+from pes_lab.support import progress
+from pes_lab.support.apart import apart
 from pes_lab.support.arrays import Integers
 from pes_lab.support.checks import positive, whole_number
 from pes_lab.support.memory import require_memory
-from pes_lab.support.progress import track
 
 Complex = NDArray[np.complex128]
 
@@ -86,14 +88,20 @@ def _eigenpairs(
     factors = splu(
         shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
     )
-    inverse = LinearOperator((n, n), factors.solve, dtype=complex)
+
+    def solve(b: Complex) -> Complex:
+        bar.update()
+        return factors.solve(b)
+
+    inverse = LinearOperator((n, n), solve, dtype=complex)
     start = np.random.default_rng(0).normal(size=n).astype(complex)
-    while guess < n // 4:
-        values, vectors = eigs(h, guess, sigma=centre, OPinv=inverse, v0=start, tol=1e-13)
-        if np.abs(values - centre).max() > radius:
-            return values, vectors
-        guess *= 2
-    return linalg.eig(h.toarray())
+    with closing(progress.make_bar("Arnoldi steps", None, progress.PATIENCE)) as bar:
+        while guess < n // 4:
+            values, vectors = eigs(h, guess, sigma=centre, OPinv=inverse, v0=start, tol=1e-13)
+            if np.abs(values - centre).max() > radius:
+                return values, vectors
+            guess *= 2
+    return apart("Diagonalising", 50 * n**3, linalg.eig, h.toarray())
 
 
 def _candidates(ff: ForceField, states: Integers, below: float) -> list[list[_Candidate]]:
@@ -102,7 +110,7 @@ def _candidates(ff: ForceField, states: Integers, below: float) -> list[list[_Ca
     radius = math.hypot(below / 2, widest)
     guess = 8 + int(1.6 * np.count_nonzero((states + 0.5) @ ff.omega < below / 2 + radius))
     found, turned = [], None
-    for theta in track(_ANGLES[::-1] * np.pi / (ff.order + 2), "Angles"):
+    for theta in progress.track(_ANGLES[::-1] * np.pi / (ff.order + 2), "Angles"):
         first, *others = (np.exp(1j * n * theta) * part for n, part in parts.items())
         h = sum(others, first)
         values, vectors = _eigenpairs(h, below / 2, radius, guess)

@@ -18,6 +18,7 @@ from scipy.linalg import blas, lapack
 from pes_lab.spectra.chain import NotConvergedError
 from pes_lab.spectra.orthogonal import orthogonal_chain
 from pes_lab.spectra.recursion import Blocks
+from pes_lab.support.apart import apart
 from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
 from pes_lab.support.progress import track
@@ -81,8 +82,10 @@ def _fold(pointers: NDArray, columns: NDArray, values: Array, g: Array, out: Arr
 
 
 def memory(sizes: tuple[int, ...]) -> int:
-    """Bytes for the tier inverses and a typical chain."""
-    return 8 * (sum(size**2 for size in sizes) + min(sum(sizes), 400) * sum(sizes))
+    """Bytes for the tier inverses, for copies of one while it is made, and for a typical chain."""
+    return 8 * (
+        sum(size**2 for size in sizes) + 2 * max(sizes) ** 2 + min(sum(sizes), 400) * sum(sizes)
+    )
 
 
 class ShiftInvert:
@@ -117,7 +120,7 @@ class ShiftInvert:
                 pointers, columns = b.indptr.astype(np.uint64), b.indices.astype(np.uint32)
                 _fold(pointers, columns, b.data, self.inverses[0], block)
             try:
-                self.inverses.insert(0, _invert(block))
+                self.inverses.insert(0, apart("Inverting a tier", len(block) ** 3, _invert, block))
             except np.linalg.LinAlgError:
                 return False
         return True

@@ -1,7 +1,7 @@
 """The fast path: a whole window of the spectrum, by whichever method should be quickest."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
@@ -13,9 +13,11 @@ from pes_lab.spectra.chain import MAX_GRID, Lines, NotConvergedError, converge
 from pes_lab.spectra.hamiltonian import halves, whole
 from pes_lab.spectra.lanczos import Plain
 from pes_lab.spectra.lineshape import Spectrum
+from pes_lab.spectra.orthogonal import orthogonal_chain
 from pes_lab.spectra.recursion import split
 from pes_lab.spectra.states import columns
 from pes_lab.spectra.tiers import TierBasis
+from pes_lab.support.apart import apart
 from pes_lab.support.arrays import Array
 from pes_lab.support.checks import finite_array, positive, whole_number
 from pes_lab.support.memory import fits, require_memory
@@ -23,6 +25,12 @@ from pes_lab.support.progress import track
 from pes_lab.support.simd import WIDTH
 
 METHODS = ("auto", "dense", "lanczos", "block-lanczos", "shift-invert")
+
+
+def _all_lines(h: sparse.csr_array, starts: int) -> tuple[Array, Array]:
+    """Every eigenvalue, and its weight in each of the first states."""
+    values, vectors = linalg.eigh(h.toarray(), driver="evd")
+    return values, vectors[:starts] ** 2
 
 
 class _Problem:
@@ -38,17 +46,16 @@ class _Problem:
             ff, basis.states[np.lexsort((*columns(basis.states), tiers))]
         )
 
-    @cached_property
-    def plain(self) -> Plain:
-        """The packed matrix, which both the choice of method and plain Lanczos use."""
-        return Plain(self.diagonal, self.half)
+    def _apply(self, v: Array) -> Array:
+        return self.diagonal * v + self.half @ v + self.half.T @ v
 
     def ranked(self) -> Iterator[str]:
         """The methods that fit in memory, the quickest first by a count of their operations."""
         n, (low, high) = len(self.diagonal), self.window
         if n <= 400:
             yield "dense"
-        alphas, betas = np.transpose(list(self.plain.chain(0, 30)))
+        probe = track(orthogonal_chain(self._apply, n, 0, 20), "Choosing a method")
+        alphas, betas = np.transpose(list(probe))
         ends = linalg.eigvalsh_tridiagonal(alphas, betas[:-1])[[0, -1]]
         # A chain of m steps resolves about √((E − E_min)(E_max − E)) / m at the energy E.
         reach = np.sqrt(np.abs((np.clip(ends.mean(), low, high) - ends).prod()))
@@ -84,21 +91,22 @@ class _Problem:
         starts, request = range(self.sizes[0]), (self.window, self.broadening)
         if method == "dense":
             require_memory(32 * n**2, f"Diagonalising {n} states", remedy)
-            values, vectors = linalg.eigh(whole(self.diagonal, self.half).toarray(), driver="evd")
-            return [Lines(values, vectors[start] ** 2) for start in starts]
+            h = whole(self.diagonal, self.half)
+            values, weights = apart("Diagonalising", 4 * n**3, _all_lines, h, len(starts))
+            return [Lines(values, row) for row in weights]
         chain: Callable[[int, int], Iterator]
         lines: Callable[..., Lines] = converge
         if method == "shift-invert":
             require_memory(shift_invert.memory(self.sizes), "Keeping the tier inverses", remedy)
-            h: sparse.csr_array = whole(self.diagonal, self.half)
+            h = whole(self.diagonal, self.half)
             inverse = shift_invert.ShiftInvert(h, split(h, self.sizes), *request)
             chain, lines = inverse.chain, partial(converge, shift=inverse.shift)
         elif method == "block-lanczos" and n >= 2 * WIDTH:
             require_memory(block_memory(self.half), f"A block of {n} states", remedy)
             chain, lines = partial(block_chain, self.diagonal, self.half), block_lines
         else:
-            chain = self.plain.chain
-        return [lines(track(chain(start, steps), "Lanczos steps"), *request) for start in starts]
+            chain = Plain(self.diagonal, self.half).chain
+        return [lines(chain(start, steps), *request) for start in starts]
 
 
 def _merged(parts: list[Lines], broadening: float) -> tuple[Array, Array]:

@@ -16,11 +16,11 @@ class Bar(Protocol):
     def close(self) -> None: ...
 
 
-def _text_bar(label: str, total: int | None) -> Bar:
-    return tqdm(desc=label, total=total, delay=PATIENCE, leave=False)
+def _text_bar(label: str, total: int | None, delay: float) -> Bar:
+    return tqdm(desc=label, total=total, delay=delay, leave=False)
 
 
-make_bar: Callable[[str, int | None], Bar] = _text_bar
+make_bar: Callable[[str, int | None, float], Bar] = _text_bar
 
 
 def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
@@ -28,7 +28,8 @@ def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterat
 
     Compiled kernels cannot be interrupted, so long jobs call them in pieces through this loop.
     """
-    with closing(make_bar(label, len(items) if isinstance(items, Sized) else total)) as bar:
+    total = len(items) if isinstance(items, Sized) else total
+    with closing(make_bar(label, total, PATIENCE)) as bar:
         for item in items:
             yield item
             bar.update()

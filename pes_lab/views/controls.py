@@ -60,9 +60,9 @@ def _message(text: str, kind: str = "pes-status") -> str:
 class _Bar:
     """Progress in the status line of the panel at work, or else in a line of its own."""
 
-    def __init__(self, label: str, total: int | None) -> None:
+    def __init__(self, label: str, total: int | None, delay: float) -> None:
         self.label, self.total, self.done = label, total, 0
-        self.due, self.own = time.monotonic() + progress.PATIENCE, False
+        self.due, self.own = time.monotonic() + delay, False
 
     def update(self) -> None:
         self.done += 1
