@@ -212,17 +212,18 @@ views.chart(
 # thousand at every energy in the window. When it pays, it combines the two ideas. The levels near
 # the window's centre $E_0$ give the largest eigenvalues of $(E_0 - H)^{-1}$, so Lanczos finds them
 # first if it is applied to that inverse, and one run of the recursion supplies the inverse. This is
-# called *shift-invert*.
+# called *shift-invert*. For the paper's largest bases it does something else, and starts from eight
+# vectors at once. Such a *block* can tell close levels apart much sooner.
 
 # %%
 inside = E <= 16000
-plain, combined = (
+plain, combined, block = (
     pl.spectrum(water, basis, window=(4000, 16000), broadening=4.0, method=method)
-    for method in ("lanczos", "shift-invert")
+    for method in ("lanczos", "shift-invert", "block-lanczos")
 )
-for fast in (plain, combined):
+for fast in (plain, combined, block):
     assert np.allclose(fast.intensity(E[inside]), exact[inside], rtol=1e-3, atol=0)
-assert combined.steps < plain.steps / 2
+assert max(combined.steps, block.steps) < plain.steps / 2
 
 # %% [markdown]
 # ## Exercises

@@ -39,7 +39,7 @@ from pes_lab.views import controls
 # basis and in a large one, and see what survives.
 #
 # Like the paper we start from $|1,0,0\rangle$, one quantum of symmetric stretch, and use
-# $N = 3$ and $N = 15$ tiers with $\varepsilon = 4$ cm⁻¹. The large basis takes several seconds.
+# $N = 3$ and $N = 15$ tiers with $\varepsilon = 4$ cm⁻¹. The large basis takes a second or two.
 
 # %%
 water = pl.load("water")

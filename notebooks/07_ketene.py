@@ -68,7 +68,7 @@ views.Table(
 #
 # ## The paper's Figure 3
 #
-# The three bases take some tens of seconds in all.
+# The three bases take a few seconds in all.
 
 # %%
 WINDOW = (6000, 10500)
@@ -140,8 +140,8 @@ views.Table(["change of basis", "drift / cm⁻¹"], [[k, f"{v:.1f}"] for k, v in
 # ## Explore
 #
 # The upper panel is always $N = 3$ with a cap of 2000. *Initial state*, *tiers* and *cap* need a
-# new solution, which takes up to half a minute and is then remembered. The *broadening*
-# $\varepsilon$ and the *window* only redraw.
+# new solution, which takes some seconds and is then remembered. The *broadening* $\varepsilon$
+# and the *window* only redraw.
 
 
 # %%

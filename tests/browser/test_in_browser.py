@@ -106,6 +106,9 @@ def test_a_long_solve_shows_progress_and_can_be_stopped(page, server):
     for readout, value in zip(panel.locator(".widget-readout").all(), ("10", "1500"), strict=True):
         readout.fill(value)
         readout.press("Enter")
+    panel.get_by_label("initial state").fill(
+        "2v1"
+    )  # far more than a second of work, on any machine
     panel.get_by_role("button", name="Compute spectrum").click()
     expect(panel.locator(".pes-status")).to_contain_text("Press ■")
     page.locator("[data-command='notebook:interrupt-kernel']").click()
