@@ -45,6 +45,19 @@ def test_the_error_bound_holds_at_every_energy(method, seed):
         )
 
 
+@pytest.mark.parametrize("method", METHODS[2:])
+@pytest.mark.parametrize("half_width", [1, 30, 1000])
+def test_a_narrow_window_is_right_at_any_larger_broadening(method, half_width):
+    ff = pl.load("water")
+    basis = pl.tier_basis(ff, (1, 0, 0), 5, 150)
+    for centre in (6200, 8375, 12000):
+        energies = centre + np.linspace(-half_width, half_width, 41)
+        sp = pl.spectrum(ff, basis, energies[[0, -1]], method=method)
+        for width in (4, 25, 400, 1e4, 1e9):
+            exact = exact_intensity(ff, basis, energies, width)
+            assert sp.intensity(energies, width) == pytest.approx(exact, rel=1e-3, abs=0)
+
+
 @pytest.mark.parametrize(
     ("name", "tiers", "window"), [("water", 8, (4000, 16000)), ("ketene", 2, (6000, 10500))]
 )

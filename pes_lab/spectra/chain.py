@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pes_lab.spectra.bound import Bound
 from pes_lab.spectra.lineshape import lorentzians
@@ -85,6 +85,17 @@ def _tridiagonal_lines(columns: Array, shift: float | None) -> Lines:
     return Lines(values, first**2)
 
 
+def _rim(window: tuple[float, float], broadening: float, points: float) -> NDArray:
+    """Energies E + iε along the window, and up from both its ends to past any spectrum's width.
+
+    The intensity and its error are harmonic functions, so a relative bound on this rim holds inside
+    it too: for every larger broadening.
+    """
+    doublings = np.arange(1, math.log2(100 * (np.abs(window).max() + 1e5) / broadening))
+    sides = np.add.outer(window, 1j * broadening * 2**doublings).ravel()
+    return np.r_[np.linspace(*window, math.ceil(points) + 2) + 1j * broadening, sides]
+
+
 def converge(
     chain: Iterable[ArrayLike],
     window: tuple[float, float],
@@ -99,10 +110,10 @@ def converge(
     `band_lines` finds the lines of all the columns so far.
     """
     points = min(MAX_GRID, (window[1] - window[0]) / broadening)
-    grid = np.linspace(*window, math.ceil(points) + 2)
+    grid = _rim(window, broadening, points)
     b, due = WIDTH if band_lines else 1, 0.0
     steps: list[Array] = []
-    energies, bound = grid, Bound(grid + 1j * broadening, b, shift)
+    z, bound = grid, Bound(grid, b, shift)
 
     def error() -> float:
         for start in range(bound.columns // b, len(steps), 100):
@@ -121,11 +132,11 @@ def converge(
         lines = band_lines(columns) if band_lines else _tridiagonal_lines(columns, shift)
         if points == MAX_GRID:  # the grid could step over a line, so look at the lines too
             inside = lines.energies[(lines.energies > window[0]) & (lines.energies < window[1])]
-            energies = np.r_[grid, np.add.outer(inside, broadening * np.arange(-2, 3)).ravel()]
-            bound = Bound(energies + 1j * broadening, b, shift)
+            z = np.r_[grid, np.add.outer(inside, broadening * (np.arange(-2, 3) + 1j)).ravel()]
+            bound = Bound(z, b, shift)
         total = error()
         if band_lines:  # its shift may have fallen on a line, so its result is checked
-            found = lorentzians(lines.energies, lines.weights, broadening, energies)
+            found = lorentzians(lines.energies, lines.weights, z.imag, z.real)
             misfit = np.abs(np.pi * found / bound.discs()[0].imag + 1).max() / _MARGIN
             if not misfit < tolerance / 4:
                 raise NotConvergedError(

@@ -13,20 +13,22 @@ from pes_lab.support.progress import track
 
 
 @kernel
-def _lorentzians(centres: Array, weights: Array, width: float, at: Array, out: Array) -> None:
+def _lorentzians(centres: Array, weights: Array, widths: Array, at: Array, out: Array) -> None:
     for i in range(len(at)):
-        total = 0.0
+        total, width = 0.0, widths[i]
         for k in range(len(centres)):
             total += weights[k] / ((at[i] - centres[k]) ** 2 + width * width)
         out[i] = total * width / np.pi
 
 
-def lorentzians(centres: Array, weights: Array, width: float, at: Array) -> Array:
-    """The intensity that these lines give at the energies `at`."""
-    out = np.empty(at.shape)
+def lorentzians(centres: Array, weights: Array, width: float | Array, at: Array) -> Array:
+    """The intensity that these lines give at the energies `at`, with one width or one each."""
+    out, widths = np.empty(at.shape), np.broadcast_to(width, at.size)
     for start in track(range(0, at.size, 50_000), "Intensity"):
         part = slice(start, start + 50_000)
-        _lorentzians(centres, weights, width, at.reshape(-1)[part], out.reshape(-1)[part])
+        _lorentzians(
+            centres, weights, widths[part].copy(), at.reshape(-1)[part], out.reshape(-1)[part]
+        )
     return out
 
 
@@ -34,9 +36,9 @@ def lorentzians(centres: Array, weights: Array, width: float, at: Array) -> Arra
 class Spectrum:
     """The lines in `window`, by rising energy, with their weights |⟨line|v₀⟩|².
 
-    What is converged is the intensity, to the relative `error_bound` at every energy in the window.
-    Lines too weak or too close to show at this broadening may be merged or misplaced. With several
-    initial states, the weights are summed over them.
+    What is converged is the intensity, to the relative `error_bound` at every energy in the window,
+    at this broadening and any larger one. Lines too weak or too close to show may be merged or
+    misplaced. With several initial states, the weights are summed over them.
     """
 
     energies: Array
