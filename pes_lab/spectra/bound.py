@@ -12,7 +12,7 @@ H_rest, G then lies in one disc (Weyl's), with Gₘ on its rim and the diameter 
 import numpy as np
 from numpy.typing import NDArray
 
-from pes_lab.support.arrays import Array
+from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
 from pes_lab.support.simd import WIDTH, load, store, zero, zero_rows
 
@@ -22,11 +22,11 @@ from pes_lab.support.simd import WIDTH, load, store, zero, zero_rows
 
 
 @kernel
-def _eliminate(columns: Array, z: Array, states: Array, c: Array) -> None:
-    """Eliminate these columns, at every energy. `c` is room for one column."""
+def _eliminate(columns: Array, z: Array, groups: Integers, states: Array, c: Array) -> None:
+    """Eliminate these columns, for these groups of energies. `c` is room for one column."""
     b = columns.shape[1] - 1
     source = (b + 1) * (b + 2)
-    for group in range(len(states)):
+    for group in groups:
         s = states[group]
         for k in range(len(columns)):
             x = load(z, 2 * group) - columns[k, 0] - load(s, 0)
@@ -85,10 +85,11 @@ class Bound:
         self.room = zero_rows((b + 2) * (b + 3))
         self.states = zero_rows(len(groups) * len(self.room)).reshape(len(groups), -1, WIDTH)
         self.states[:, (b + 1) * (b + 2)] = 1.0
+        self.groups = np.arange(len(groups))
 
     def extend(self, columns: Array) -> None:
         """Take in the chain's next columns."""
-        _eliminate(columns, self.parts, self.states, self.room)
+        _eliminate(columns, self.parts, self.groups, self.states, self.room)
         self.columns += len(columns)
 
     def discs(self) -> tuple[NDArray[np.complexfloating], Array]:
@@ -101,8 +102,12 @@ class Bound:
             return self.z - self.z**2 * g, np.abs(self.z) ** 2 * diameters
         return g, diameters
 
-    def worst(self) -> float:
-        """The largest relative error that the intensity can have at these energies."""
+    def worst(self, settled: float) -> float:
+        """The largest relative error that the intensity can have at these energies.
+
+        Each disc lies inside the one before, so those below `settled` are left as they are.
+        """
         g, diameters = self.discs()
         least = -g.imag - diameters
+        self.groups = np.unique(np.flatnonzero(~(diameters < settled * least)) // WIDTH)
         return float((diameters / least).max()) if least.min() > 0 else np.inf

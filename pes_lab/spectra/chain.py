@@ -118,7 +118,7 @@ def converge(
     def error() -> float:
         for start in range(bound.columns // b, len(steps), 100):
             bound.extend(np.reshape(steps[start : start + 100], (-1, b + 1)))
-        return bound.worst() / _MARGIN
+        return bound.worst(tolerance / 100) / _MARGIN
 
     for step in track(chain, "Lanczos steps"):
         steps.append(np.ravel(step))

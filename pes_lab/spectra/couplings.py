@@ -20,6 +20,7 @@ from pes_lab.support.arrays import Array, Integers
 from pes_lab.support.jit import kernel
 from pes_lab.support.machine import lowest_bit
 from pes_lab.support.memory import require_memory
+from pes_lab.support.progress import track
 
 Keys = NDArray[np.uint64]
 Places = NDArray[np.uint32]
@@ -41,7 +42,7 @@ class Couplings:
         jumps: dict[tuple[tuple[int, int], ...], list[tuple[float, list[int]]]]
         jumps = defaultdict(list, {(): []})
         width = max([4, *map(len, powers)])
-        for term, (key, phi) in zip(powers, ff.phi.items(), strict=True):
+        for term, (key, phi) in zip(track(powers, "Couplings"), ff.phi.items(), strict=True):
             coefficient, padding = phi / multiplicity(key), [0] * (width - len(term))
             for choice in product(*([(a, k, s) for s in range(-k, k + 1, 2)] for a, k in term)):
                 places = [factors.setdefault(factor, len(factors)) for factor in choice]

@@ -57,6 +57,7 @@ class _Problem:
         probe = track(orthogonal_chain(self._apply, n, 0, 20), "Choosing a method")
         alphas, betas = np.transpose(list(probe))
         ends = linalg.eigvalsh_tridiagonal(alphas, betas[:-1])[[0, -1]]
+        ends[1] = max(ends[1], self.diagonal.max())  # the probe goes only one tier a step
         # A chain of m steps resolves about √((E − E_min)(E_max − E)) / m at the energy E.
         reach = np.sqrt(np.abs((np.clip(ends.mean(), low, high) - ends).prod()))
         below = self.diagonal[self.diagonal < high]
@@ -67,8 +68,8 @@ class _Problem:
         sizes, nnz = np.array(self.sizes, dtype=float), self.half.nnz
         grid = min(MAX_GRID, (high - low) / self.broadening)
         plain = plain_steps * (nnz + 3 * n + 15 * plain_steps + 3 * grid)
-        block = block_steps * (2.7 * nnz + 30 * n + 190 * grid + 4 * dear_steps**2 + 1e5)
-        dear = dear_steps * (0.5 * sizes @ sizes + nnz + 0.4 * n * dear_steps + 3e4 * len(sizes))
+        block = block_steps * (2.7 * nnz + 30 * n + 120 * grid + 4 * dear_steps**2 + 1e5)
+        dear = dear_steps * (0.5 * sizes @ sizes + nnz + 0.4 * n * dear_steps + 2e4 * len(sizes))
         nanoseconds = {
             "lanczos": sizes[0] * plain,
             "block-lanczos": sizes[0] * (block + 1e7),

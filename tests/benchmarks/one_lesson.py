@@ -4,7 +4,7 @@ import contextlib
 import io
 import json
 import os
-import resource
+import re
 import sys
 import time
 from pathlib import Path
@@ -35,7 +35,9 @@ def measure(script):
         _, panels = lessons.run(script)
     assert all(picture.png for picture in pictures)  # a notebook would have drawn them all
     figures = {"seconds": time.perf_counter() - start, "sliders": {}}
-    figures["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # getrusage would report the parent's peak.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    figures["megabytes"] = int(peak[1]) / 1024
     for control in (c for panel in panels for c in panel.controls.values()):
         if getattr(control, "continuous_update", False):
             usual, times = control.value, []

@@ -12,7 +12,9 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
+from unittest import mock
 
 os.environ["TQDM_DISABLE"] = "1"
 sys.path.append(str(Path(__file__).parents[1]))
@@ -54,7 +56,7 @@ def one_spectrum(ff, initial, tiers, window, count):
         sp = pl.spectrum(ff, basis, window, method=method)
         return sp, sp.intensity(energies)
 
-    ours, (sp, intensity) = timed(solve)
+    ours, (sp, intensity) = timed(solve, repeats=3)
     seconds, (other, reference) = timed(lambda: solve("shift-invert"), THREADS[-1])
     print(f"{name}: {sp.method}, {sp.steps} steps, error bound {sp.error_bound:.1g}")
     print(f"  our shift-invert on {THREADS[-1]} threads: {seconds:.3g} s, {other.steps} steps;")
@@ -71,7 +73,7 @@ def one_spectrum(ff, initial, tiers, window, count):
 
     for method in (baselines.plain_lanczos, baselines.superlu_lanczos):
         results = []
-        for n in THREADS:
+        for n in THREADS * (2 if method is baselines.plain_lanczos else 1):
             with threadpool_limits(n):
                 give_up = min(results)[0] if results else 300
                 results.append((*baselines.until_accurate(method, h, z, reference, give_up), n))
@@ -164,13 +166,16 @@ def growth():
             "{}: {:.2g} to {:.2g} s; {:.3g} to {:.3g} MB".format(name, *seconds, *peaks), flush=True
         )
 
-    def refused():
+    def refused(*request):
         try:
-            pl.tier_basis(KETENE, NU1, 100, 10**8)
+            with mock.patch("pes_lab.support.memory.available", return_value=2 * 10**9):
+                pl.tier_basis(*request)
         except ValueError as error:
             return error
 
-    print("refusal in {:.2g} s: {}".format(*timed(refused)))
+    large = random_field(0, 40, order=3, density=1, strength=20)
+    for request in ((KETENE, NU1, 100, 10**8), (KETENE, NU1, 2000), (large, [0] * 40, 3, 20_000)):
+        print("with 2 GB, refusal in {:.2g} s: {}".format(*timed(partial(refused, *request))))
 
 
 def python(*arguments, **environment):
