@@ -54,25 +54,32 @@ def gradients(terms: Terms, q: Array, out: Array) -> None:
         out[2, a] = omega[a] * q[a]
         for n in range(3, len(out)):
             out[n, a] = 0.0
-    for t in range(len(orders)):
-        n, c = orders[t], coefficients[t]
-        i, j, k = modes[t, 0], modes[t, 1], modes[t, 2]
-        x, y, z = q[i], q[j], q[k]
-        if n == 3:
-            out[3, i] += c * y * z
-            out[3, j] += c * x * z
-            out[3, k] += c * x * y
-        elif n == 4:
-            m = modes[t, 3]
-            front, back = c * x * y, c * z * q[m]
-            out[4, i] += y * back
-            out[4, j] += x * back
-            out[4, k] += front * q[m]
-            out[4, m] += front * z
-        else:
+    t, count, one = np.uint64(0), np.uint64(len(orders)), np.uint64(1)
+    while t < count:  # terms of one order come together, and each order has a tight loop
+        n = orders[t]
+        slope = out[n]
+        while t < count and orders[t] == n == 3:
+            c, i, j, k = coefficients[t], modes[t, 0], modes[t, 1], modes[t, 2]
+            x, y, back = q[i], q[j], c * q[k]
+            slope[i] += y * back
+            slope[j] += x * back
+            slope[k] += c * x * y
+            t += one
+        while t < count and orders[t] == n == 4:
+            c, i, j, k, m = coefficients[t], modes[t, 0], modes[t, 1], modes[t, 2], modes[t, 3]
+            x, y, z, w = q[i], q[j], q[k], q[m]
+            front, back = c * x * y, c * z * w
+            slope[i] += y * back
+            slope[j] += x * back
+            slope[k] += front * w
+            slope[m] += front * z
+            t += one
+        while t < count and orders[t] == n > 4:
+            c = coefficients[t]
             for a in range(n):
-                out[n, modes[t, a]] += c * _product(modes, t, q, a + 1, n)
+                slope[modes[t, a]] += c * _product(modes, int(t), q, a + 1, n)
                 c *= q[modes[t, a]]
+            t += one
 
 
 @kernel
