@@ -77,6 +77,16 @@ def store(_: Any, array: Any, index: Any, row: Any) -> Any:
     return types.none(array, index, _ROW), emit
 
 
+@intrinsic
+def if_above(_: Any, left: Any, right: Any, yes: Any, no: Any) -> Any:
+    """if_above(a, b, x, y) is np.where(a > b, x, y), for four rows."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments[:2]), *arguments[2:])
+
+    return _ROW(_ROW, _ROW, _ROW, _ROW), emit
+
+
 def _define(instruction: str, *operations: Any) -> None:
     """Let an operator take two rows, or a row and a number."""
 

@@ -1,8 +1,8 @@
 """Newton steps for many starts side by side.
 
-One start's arithmetic is too short and too tangled to keep a processor busy. So each start gets a
-*lane*, the last axis of every array here, and each operation runs along the lanes. A lane whose
-start has finished takes the next one.
+One start's arithmetic is too short and too tangled to keep a processor busy. So each start gets one
+of eight *lanes*, the last axis of every array here, and each operation runs along the lanes. A lane
+whose start has finished takes the next one.
 """
 
 from functools import lru_cache
@@ -15,6 +15,7 @@ from scipy import sparse
 from pes_lab.forcefield import ForceField
 from pes_lab.support.arrays import Array
 from pes_lab.support.jit import kernel
+from pes_lab.support.simd import WIDTH, if_above, load, store, zero, zero_rows
 
 Places = NDArray[np.uint32]
 # Each monomial's factors; then, as a CSR matrix, the sum of monomials in each place of the system.
@@ -52,61 +53,50 @@ def _recipe(ff: ForceField) -> Recipe:
 def _build(recipe: Recipe, q: Array, monomials: Array, system: Array) -> None:
     """Fill the upper triangle and the last column of each lane's system, whose rows lie flat."""
     factors, starts, which, values = recipe
-    lanes = q.shape[1]
     for m in range(len(factors)):
-        a, b = factors[m, 0], factors[m, 1]
-        for s in range(lanes):
-            monomials[m, s] = q[a, s] * q[b, s]
-        for k in range(2, factors.shape[1]):
-            a = factors[m, k]
-            for s in range(lanes):
-                monomials[m, s] *= q[a, s]
+        row, k = load(q, factors[m, 0]) * load(q, factors[m, 1]), 2
+        while k < factors.shape[1]:
+            row, k = row * load(q, factors[m, k]), k + 1
+        store(monomials, m, row)
     for place in range(len(system)):
-        for s in range(lanes):
-            system[place, s] = 0.0
-        for k in range(starts[place], starts[place + 1]):
-            value, m = values[k], which[k]
-            for s in range(lanes):
-                system[place, s] += value * monomials[m, s]
+        row = zero()
+        for term in range(np.uint64(starts[place]), np.uint64(starts[place + 1])):
+            row += values[term] * load(monomials, which[term])
+        store(system, place, row)
 
 
 @kernel
-def _solve(a: Array, work: Array) -> None:
+def _solve(d: int, a: Array, work: Array) -> None:
     """Gaussian elimination with partial pivoting. Column d turns from gradient into step."""
-    d, _, lanes = a.shape
-    factor, best = work[0], work[1]
+    n = d + 1
     for i in range(d):
         for j in range(i):
-            for s in range(lanes):
-                a[i, j, s] = a[j, i, s]
+            store(a, i * n + j, load(a, j * n + i))
     for k in range(d):
-        for s in range(lanes):
-            factor[s], best[s] = abs(a[k, k, s]), k
+        # A swap is dear, so it must gain a factor of four. These are squares.
+        largest, best = load(a, k * n + k) * load(a, k * n + k), zero() + k
         for i in range(k + 1, d):
-            for s in range(lanes):
-                larger = abs(a[i, k, s]) > 4 * factor[s]  # a swap is dear, so it must be worth it
-                factor[s] = abs(a[i, k, s]) if larger else factor[s]
-                best[s] = i if larger else best[s]
-        for s in range(lanes):
-            i = int(best[s])
+            size = load(a, i * n + k) * load(a, i * n + k)
+            best = if_above(size, 16 * largest, zero() + i, best)
+            largest = if_above(size, 16 * largest, size, largest)
+        store(work, 0, best)
+        for s in range(WIDTH):
+            i = int(work[0, s])
             if i != k:
-                for j in range(k, d + 1):
-                    a[k, j, s], a[i, j, s] = a[i, j, s], a[k, j, s]
-        for s in range(lanes):
-            a[k, k, s] = 1 / a[k, k, s]
+                for j in range(k, n):
+                    one, other = np.uint64(k * n + j), np.uint64(i * n + j)
+                    a[one, s], a[other, s] = a[other, s], a[one, s]
+        inverse = 1 / load(a, k * n + k)
+        store(a, k * n + k, inverse)
         for i in range(k + 1, d):
-            for s in range(lanes):
-                factor[s] = a[i, k, s] * a[k, k, s]
-            for j in range(k + 1, d + 1):
-                source, target = a[k, j], a[i, j]
-                for s in range(lanes):
-                    target[s] -= factor[s] * source[s]
+            factor = load(a, i * n + k) * inverse
+            for j in range(k + 1, n):
+                store(a, i * n + j, load(a, i * n + j) - factor * load(a, k * n + j))
     for k in range(d - 1, -1, -1):
-        for s in range(lanes):
-            factor[s] = a[k, d, s] = a[k, d, s] * a[k, k, s]
+        step = load(a, k * n + d) * load(a, k * n + k)
+        store(a, k * n + d, step)
         for i in range(k):
-            for s in range(lanes):
-                a[i, d, s] -= a[i, k, s] * factor[s]
+            store(a, i * n + d, load(a, i * n + d) - load(a, i * n + k) * step)
 
 
 @kernel
@@ -116,35 +106,33 @@ def _iterate(
     points: Array,
     steps: int,
     converged: NDArray[np.bool_],
-    arrays: tuple[Array, Array, Array, Array, Array, NDArray[np.int64]],
+    arrays: tuple[Array, Array, Array, Array, NDArray[np.int64]],
 ) -> None:
-    q, monomials, flat, system, work, progress = arrays
-    d, lanes = len(omega), q.shape[1]
-    owner, taken, size, force, length = progress[0], progress[1], work[2], work[3], work[4]
+    q, monomials, system, work, progress = arrays
+    d, owner, taken = len(omega), progress[0], progress[1]
     waiting = finished = 0
     while finished < len(points):
-        for s in range(lanes):
+        for s in range(WIDTH):
             if owner[s] < 0 and waiting < len(points):
                 for a in range(d):
                     q[a, s] = points[waiting, a]
                 owner[s], taken[s] = waiting, 0
                 waiting += 1
-            size[s], force[s], length[s] = 1.0, 0.0, 0.0
-        _build(recipe, q, monomials, flat)
+        _build(recipe, q, monomials, system)
+        size, force, length = zero() + 1, zero(), zero()
         for a in range(d):
-            inverse = 1 / omega[a]
-            for s in range(lanes):
-                size[s] += q[a, s] ** 2
-                force[s] += (system[a, d, s] * inverse) ** 2
-        _solve(system, work)
+            slope = load(system, a * (d + 1) + d) * (1 / omega[a])
+            size, force = size + load(q, a) * load(q, a), force + slope * slope
+        _solve(d, system, work)
         for a in range(d):
-            for s in range(lanes):
-                step = system[a, d, s] if force[s] > 1e-22 * size[s] else 0.0
-                q[a, s] -= step
-                length[s] += step * step
-        for s in range(lanes):
+            step = if_above(force, 1e-22 * size, load(system, a * (d + 1) + d), zero())
+            store(q, a, load(q, a) - step)
+            length += step * step
+        store(work, 0, size)
+        store(work, 1, length)
+        for s in range(WIDTH):
             taken[s] += 1
-            lost, still = not size[s] + length[s] < 1e16, length[s] < 1e-18 * size[s]
+            lost, still = not work[0, s] + work[1, s] < 1e16, work[1, s] < 1e-18 * work[0, s]
             if owner[s] >= 0 and (lost or still or taken[s] == steps):
                 for a in range(d):
                     points[owner[s], a], q[a, s] = q[a, s], 0.0
@@ -155,10 +143,8 @@ def _iterate(
 def advance(ff: ForceField, points: Array, steps: int) -> NDArray[np.bool_]:
     """Move each row of `points` by up to `steps` Newton steps, and say which converged."""
     d, recipe = len(ff.omega), _recipe(ff)
-    lanes = min(len(points), 64 if d <= 16 else 16)
-    q, system = np.zeros((d + 1, lanes)), np.empty((d, d + 1, lanes))
+    q, monomials, system, work = map(zero_rows, (d + 1, len(recipe[0]), d * (d + 1), 2))
     q[d], converged = 1.0, np.zeros(len(points), dtype=bool)
-    monomials, work = np.empty((len(recipe[0]), lanes)), np.empty((5, lanes))
-    arrays = (q, monomials, system.reshape(-1, lanes), system, work, np.full((2, lanes), -1))
+    arrays = (q, monomials, system, work, np.full((2, WIDTH), -1))
     _iterate(recipe, ff._terms[0], points, steps, converged, arrays)
     return converged
