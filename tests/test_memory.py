@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+from helpers import random_field
 
 import pes_lab as pl
 from pes_lab.spectra.growth import Growth
@@ -75,6 +76,15 @@ def test_refusals_under_a_real_cap():
         assert "GB of memory, and 0." in message
         assert "lower " in message.lower()
     assert lines == "4"
+
+
+def test_a_tier_too_wide_is_refused_before_those_that_lead_to_it(monkeypatch):
+    ff, parents, grow = random_field(0, 32, order=3, density=1, strength=20), [], Growth.next_tier
+    monkeypatch.setattr(Growth, "next_tier", lambda *a: parents.append(len(a[1])) or grow(*a))
+    monkeypatch.setattr(memory, "available", lambda: 500_000_000)
+    with pytest.raises(ValueError, match="Choosing among some .* Lower tiers"):
+        pl.tier_basis(ff, [0] * 32, 4, 20_000)
+    assert max(parents) < 50
 
 
 def test_a_basis_far_too_deep_is_refused_in_its_first_tiers(monkeypatch):

@@ -103,3 +103,5 @@ def test_a_basis_from_another_field_is_refused_where_it_matters():
         pl.green_function(ff, basis, 5000 + 4j)
     with pytest.raises(ValueError, match="3 modes and the field 2"):
         pl.hamiltonian(random_field(0, 2), basis)
+    with pytest.raises(ValueError, match="negative quantum number"):
+        pl.spectrum(ff, pl.TierBasis(-basis.states, basis.sizes), (0, 9000))

@@ -90,21 +90,30 @@ class Growth:
         """About how many distinct children there are. A child of m parents counts 1/m for each."""
         c, generator, total = self.couplings, np.random.default_rng(0), 0.0
         keys, trials = np.sort(c.keys(states)), 30 + min(300, 10**6 // len(c.jumps))
+        back = np.sort(-c.jump_keys[1:])  # keys are found far faster in their order
         for parent in states[generator.integers(len(states), size=trials)]:
             jumps = np.empty(len(c.jumps), np.uint32)
             if count := possible(c.allowed, c.moves, parent, jumps):
-                parents = c.keys(parent[None]) + c.jump_keys[generator.choice(jumps[:count])]
-                parents = parents - c.jump_keys[1:]
+                parents = back + (c.keys(parent[None]) + c.jump_keys[generator.choice(jumps[:count])])
                 total += count / np.sum(keys[np.searchsorted(keys[:-1], parents)] == parents)
         return len(states) * total / trials
+
+    def may_overflow(self, parents: int) -> bool:
+        """Whether so many parents could have more children than fit, and take long to show it."""
+        pairs = parents * len(self.couplings.jumps)
+        return pairs > 10**7 and not fits(_CANDIDATE * pairs)
+
+    def check_children(self, states: Integers) -> None:
+        """Refuse parents whose children will not fit. The count is rough, so half is demanded."""
+        if self.may_overflow(len(states)):
+            about = self.expected_children(states)
+            need = _CANDIDATE * about / 2 - self.sums.nbytes
+            require_memory(need, f"Choosing among some {about:.2g} states", REMEDY)
 
     def _children(self, states: Integers, weights: Array) -> tuple[Keys, Integers]:
         """The key and origin of each child. `sums` gets Σ weight × |H|² over its parents."""
         c, met = self.couplings, 0
-        if (pairs := len(states) * len(c.jumps)) > 10**7 and not fits(_CANDIDATE * pairs):
-            about = self.expected_children(states)  # rough, so only half of it is demanded
-            need = _CANDIDATE * about / 2 - self.sums.nbytes
-            require_memory(need, f"Choosing among some {about:.2g} states", REMEDY)
+        self.check_children(states)
         links, runs = c.links(states, c.moves), c.runs(len(states))
         parents = (states, c.keys(states), weights)
         room = runs[0].stop * len(c.jumps)
@@ -159,3 +168,16 @@ class Growth:
         children = states[parent] + self.couplings.jumps[jump]
         best = np.lexsort((*columns(children)[::-1], ranks))[:cap]
         return children[best], weights[best]
+
+
+def rehearse(ff: ForceField, initial: Integers, tiers: int, cap: int) -> None:
+    """Refuse now what one of the first tiers would refuse later.
+
+    Tiers grown from only their best few parents come quickly, and have about as many children.
+    """
+    growth, states, weights = Growth(ff, initial), initial, np.ones(len(initial))
+    few = max(1, 700_000 // len(growth.couplings.jumps))
+    for _ in range(min(tiers - 1, 4) if growth.may_overflow(cap) else 0):
+        if len(states):
+            states, weights = growth.next_tier(states[:few], weights[:few], cap, 0)
+            growth.check_children(states)

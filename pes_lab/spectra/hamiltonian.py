@@ -52,6 +52,8 @@ def halves(ff: ForceField, states: Integers) -> tuple[Array, sparse.csr_array]:
             f"The basis has {states.shape[1]} modes and the field {len(ff.omega)}. "
             "Build the basis from this field."
         )
+    if states.min() < 0:
+        raise ValueError("The basis holds a negative quantum number. Build it with tier_basis().")
     links, n, states = couplings(ff), len(states), np.asarray(states, dtype=np.int64)
     require_memory(400 * n, f"A Hamiltonian of {n} states", "Lower tiers or max_tier_size.")
     keys, tables = links.keys(states), links.links(states, links.bits(links.forward))

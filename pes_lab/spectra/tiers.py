@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pes_lab.forcefield import ForceField
 from pes_lab.spectra.couplings import couplings
-from pes_lab.spectra.growth import REMEDY, Growth
+from pes_lab.spectra.growth import REMEDY, Growth, rehearse
 from pes_lab.spectra.states import as_states, species_count
 from pes_lab.support.arrays import Integers
 from pes_lab.support.checks import whole_number
@@ -58,6 +58,7 @@ def tier_basis(
     most = _most_states(ff, start, int(tiers), cap)
     what = f"A basis of up to {most:.3g} states"
     require_memory(most * (24 * len(ff.omega) + 150), what, REMEDY)
+    rehearse(ff, start, int(tiers), min(cap, most))
 
     growth, found, weights = Growth(ff, start), [start], np.ones(len(start))
     for later in track(range(int(tiers))[::-1], "Tiers"):
