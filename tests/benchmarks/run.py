@@ -174,6 +174,7 @@ def growth():
             return error
 
     large = random_field(0, 40, order=3, density=1, strength=20)
+    print(f"couplings of {len(large.phi)} constants: {timed(lambda: couplings(large))[0]:.2g} s")
     for request in ((KETENE, NU1, 100, 10**8), (KETENE, NU1, 2000), (large, [0] * 40, 3, 20_000)):
         print("with 2 GB, refusal in {:.2g} s: {}".format(*timed(partial(refused, *request))))
 
