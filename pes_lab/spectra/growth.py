@@ -94,7 +94,8 @@ class Growth:
         for parent in states[generator.integers(len(states), size=trials)]:
             jumps = np.empty(len(c.jumps), np.uint32)
             if count := possible(c.allowed, c.moves, parent, jumps):
-                parents = back + (c.keys(parent[None]) + c.jump_keys[generator.choice(jumps[:count])])
+                child = c.keys(parent[None]) + c.jump_keys[generator.choice(jumps[:count])]
+                parents = child + back
                 total += count / np.sum(keys[np.searchsorted(keys[:-1], parents)] == parents)
         return len(states) * total / trials
 
