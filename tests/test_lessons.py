@@ -8,6 +8,7 @@ import lessons
 import nbformat
 import pytest
 from helpers import ROOT
+from nbclient import NotebookClient
 
 import pes_lab as pl
 from pes_lab import views
@@ -47,6 +48,27 @@ def test_the_pair_is_in_step_and_executed(script):
     assert all(cell.metadata.jupyter.source_hidden for cell in solutions)
     for target in re.findall(r"\]\((\w+\.ipynb)\)", script.read_text(encoding="utf-8")):
         assert (script.parent / target).exists()
+
+
+def outputs_of_a_slow_job(setup):
+    """What a real kernel shows, after `setup`, for a job that outlasts the bar's patience."""
+    job = "from pes_lab.support import progress\nprogress.PATIENCE = 0\n"
+    job += "for _ in progress.track(range(3), 'Counting'): pass"
+    page = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, (setup, job))))
+    NotebookClient(page, kernel_name="python3").execute()
+    return [output for cell in page.cells for output in cell.outputs]
+
+
+@each_lesson
+def test_progress_leaves_no_text_for_nbval_to_compare(script):
+    setup = next(cell.source for cell in notebook(script).cells if cell.cell_type == "code")
+    shown = [list(output.get("data", ["a stream"])) for output in outputs_of_a_slow_job(setup)]
+    assert shown == [["application/vnd.jupyter.widget-view+json"]]
+
+
+def test_progress_is_text_in_a_kernel_without_widgets():
+    setup = "import sys\nsys.modules['ipywidgets'] = None\nfrom pes_lab import views"
+    assert "Counting" in "".join(output.text for output in outputs_of_a_slow_job(setup))
 
 
 def fits_its_frame(picture):

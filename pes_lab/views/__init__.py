@@ -1,5 +1,8 @@
 """The lessons' figures and tables. Controls, which need ipywidgets, are in `views.controls`."""
 
+import importlib.util
+import sys
+
 from pes_lab.notation import constant_name, mode_name, saddle_modes, state_name
 from pes_lab.support.table import Table
 from pes_lab.views.curves import Series, border, chart, odd_and_even, trend, truncation
@@ -8,6 +11,11 @@ from pes_lab.views.maps import Plane, leading_form, newton_search, saddle_portra
 from pes_lab.views.picture import Picture
 from pes_lab.views.reports import summary_table, table_1, verdict_picture
 from pes_lab.views.spectra import overlaid, stacked, tier_structure
+
+# `controls` shows progress as a widget. A text bar would be saved in the notebook, and would make
+# nbval's verdict depend on the machine's speed.
+if "ipykernel" in sys.modules and importlib.util.find_spec("ipywidgets"):
+    importlib.import_module("pes_lab.views.controls")
 
 __all__ = [
     "Picture",
